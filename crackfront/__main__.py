@@ -1,0 +1,3 @@
+from crackfront.cli import main
+
+main()

@@ -1,0 +1,107 @@
+"""A case: a geometry, its material, its loads and the accuracy wanted."""
+
+import tomllib
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
+
+from crackfront.files import read_text
+from crackfront.loads import Bending, CrackFace, Load, Pin, Tension
+from fem.errors import InputError
+from meshing.centre_crack import CentreCrack
+from meshing.compact_tension import CompactTension
+from meshing.edge_crack import EdgeCrack
+from meshing.geometry import Geometry
+from meshing.hole_crack import HoleCrack
+from meshing.part_through import CornerCrack, EmbeddedCrack, SurfaceCrack
+from meshing.spec import Number, Positive, Spec, explain, require, suggestion
+
+GEOMETRIES: dict[str, type[Geometry]] = {
+    geometry.kind: geometry
+    for geometry in (
+        CompactTension,
+        HoleCrack,
+        CentreCrack,
+        EdgeCrack,
+        EmbeddedCrack,
+        SurfaceCrack,
+        CornerCrack,
+    )
+}
+LOADS: dict[str, type[Load]] = {load.kind: load for load in (Tension, Bending, Pin, CrackFace)}
+
+
+class Material(Spec):
+    """Isotropic and linear elastic."""
+
+    E: Positive
+    """Young's modulus"""
+    nu: Annotated[Number, Field(gt=-1, lt=0.5)]
+    """Poisson's ratio"""
+
+
+class Accuracy(Spec):
+    tolerance: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """the error allowed, as a share of the largest K on the front; 0.005 unless given"""
+    level: Annotated[int, Field(strict=True, ge=1, le=8)] | None = None
+    """one fixed mesh instead, finer with each step"""
+    inset: Annotated[Number, Field(ge=0.002, le=0.2)] = 0.02
+    """tip values are read this share of the crack's depth below the surface"""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        require(self.tolerance is None or self.level is None, "give tolerance or level, not both")
+        return self
+
+
+def _of_kind(kinds: dict[str, Any], table: Any) -> Any:
+    """Make the object that a table's `kind` names."""
+    if not isinstance(table, dict):
+        return table
+    keys = dict(table)
+    kind = keys.pop("kind", None)
+    require(kind is not None, f"the key 'kind' is required. Allowed: {', '.join(kinds)}")
+    require(str(kind) in kinds, f"unknown kind {kind!r}. {suggestion(str(kind), list(kinds))}")
+    return kinds[kind].model_validate(keys)
+
+
+def _listed(loads: Any) -> Any:
+    require(isinstance(loads, list | tuple), "should be a list; in a file, write [[loads]]")
+    require(len(loads) > 0, "at least one load is required")
+    return tuple(loads)
+
+
+class Case(Spec):
+    geometry: Annotated[Geometry, BeforeValidator(partial(_of_kind, GEOMETRIES))]
+    material: Material
+    loads: Annotated[
+        Sequence[Annotated[Load, BeforeValidator(partial(_of_kind, LOADS))]],
+        BeforeValidator(_listed),
+    ]
+    accuracy: Accuracy = Accuracy()
+
+    @model_validator(mode="after")
+    def _loads_fit(self) -> Self:
+        for load in self.loads:
+            load._check(self.geometry)
+        return self
+
+
+def load_cases(case: Case) -> dict[str, list[Load]]:
+    """The loads that add up under each name."""
+    names = dict.fromkeys(load.name for load in case.loads)
+    return {name: [load for load in case.loads if load.name == name] for name in names}
+
+
+def read_case(path: str | Path) -> Case:
+    """Read a TOML case file."""
+    text = read_text(Path(path))
+    try:
+        return Case.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+    except ValidationError as error:
+        raise InputError(f"{path}: {explain(error)}") from None

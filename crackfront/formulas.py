@@ -1,0 +1,31 @@
+"""Handbook formulas for straight fronts and for the ellipse in an infinite body."""
+
+import numpy as np
+from scipy.special import ellipe
+
+from fem.arrays import Floats
+
+
+def compact_tension(ratio: float) -> float:
+    """K B sqrt(W) / P at a / W >= 0.2, within 0.5% (Srawley, 1976; ASTM E399)."""
+    return float(
+        (2 + ratio) * np.polyval([-5.6, 14.72, -13.32, 4.64, 0.886], ratio) / (1 - ratio) ** 1.5
+    )
+
+
+def centre_crack(ratio: float) -> float:
+    """K / (S sqrt(pi a)) in a long strip in tension, at any 2 a / W, within 0.1% (Tada, 1973)."""
+    return float((1 - 0.025 * ratio**2 + 0.06 * ratio**4) / np.sqrt(np.cos(np.pi * ratio / 2)))
+
+
+def edge_crack(ratio: float) -> tuple[float, float]:
+    """K / (S sqrt(pi a)) in a long strip, in tension and in bending, within 0.5% (Tada, 1973)."""
+    angle = np.pi * ratio / 2
+    common, rest = np.sqrt(np.tan(angle) / angle) / np.cos(angle), 1 - np.sin(angle)
+    return common * (0.752 + 2.02 * ratio + 0.37 * rest**3), common * (0.923 + 0.199 * rest**4)
+
+
+def irwin(a: float, c: float, phi: Floats) -> Floats:
+    """K / S at (c cos phi, a sin phi) on an ellipse in an infinite body. Exact (Irwin, 1962)."""
+    shape = (a**2 * np.cos(phi) ** 2 + c**2 * np.sin(phi) ** 2) ** 0.25
+    return np.sqrt(np.pi * min(a, c) / max(a, c)) * shape / ellipe(1 - (min(a, c) / max(a, c)) ** 2)

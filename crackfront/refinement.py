@@ -1,0 +1,77 @@
+"""Finer meshes, until the estimated error meets the tolerance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crackfront.case import Accuracy
+from crackfront.estimate import estimate, largest_k
+from crackfront.trial import Trial
+from fem.arrays import Floats
+from fem.errors import ComputeError
+from meshing.resolution import Resolution
+
+DEFAULT_TOLERANCE = 0.005
+MOST_UNKNOWNS = 500_000  # refinement does not plan a larger mesh
+GROWTH = 2.5  # of the unknowns from one level to the next
+
+
+@dataclass(frozen=True)
+class Refined:
+    trial: Trial
+    errors: tuple[Floats, ...]  # (p, l) on each front
+    shortfall: str = ""  # why the tolerance was not reached
+
+    def relative_errors(self) -> list[Floats]:
+        """(p, l) on each front, away from surfaces."""
+        nominal = np.array([scale.value for scale in self.trial.scales])
+        pairs = zip(self.trial.fronts, self.errors, strict=True)
+        return [error[~front.near_surface] / largest_k(front, nominal) for front, error in pairs]
+
+    @property
+    def worst(self) -> float:
+        return float(np.max([error.max() for error in self.relative_errors()]))
+
+
+def refine(solve: Callable[[Resolution], Trial], accuracy: Accuracy) -> Refined:
+    first = solve(Resolution(accuracy.level or 1, inset=accuracy.inset))
+    best = Refined(first, tuple(estimate(front, None) for front in first.fronts))
+    if accuracy.level:
+        return best
+
+    tolerance = accuracy.tolerance or DEFAULT_TOLERANCE
+    while True:
+        last = best.trial.resolution
+        local = last.level > 1 and last.along < 2 and _is_local(best, tolerance)
+        if last.level > 1 and best.trial.unknowns * (1.4 if local else GROWTH) > MOST_UNKNOWNS:
+            return replace(
+                best, shortfall=f"a finer mesh would have over {MOST_UNKNOWNS:,} unknowns"
+            )
+        finer = (
+            replace(last, along=last.along + 1) if local else replace(last, level=last.level + 1)
+        )
+        try:
+            best = _compared(solve(finer), best, local)
+        except ComputeError as error:
+            return replace(best, shortfall=f"on the next mesh, {error}")
+        if best.worst <= tolerance:
+            return best
+
+
+def _is_local(refined: Refined, tolerance: float) -> bool:
+    """Whether the error is small along most of each front, so that only they need more cells."""
+    return all(np.all(_typical(error) < 0.5 * tolerance) for error in refined.relative_errors())
+
+
+def _typical(errors: Floats) -> Floats:
+    return np.median(errors, axis=0)
+
+
+def _compared(fine: Trial, coarse: Refined, local: bool) -> Refined:
+    errors = []
+    for new, old, before in zip(fine.fronts, coarse.trial.fronts, coarse.errors, strict=True):
+        # More cells along the front say nothing about the error that the whole front shares.
+        shared = _typical(before[~old.near_surface]) if local else 0
+        errors.append(estimate(new, old) + shared)
+    return Refined(fine, tuple(errors))

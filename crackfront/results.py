@@ -1,0 +1,164 @@
+"""K along the fronts, for each load and method."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import Akima1DInterpolator
+
+from crackfront.files import write_text
+from fem.arrays import Floats
+from meshing.geometry import Scale
+from meshing.spec import require
+from postproc.extraction import Extraction
+
+
+class Point(NamedTuple):
+    """One row of results. A value that was not computed is NaN."""
+
+    s: float
+    x: float
+    y: float
+    z: float
+    K1: float
+    K2: float
+    K3: float
+    G: float
+    T: float
+    error: float
+    flag: str
+
+
+COLUMNS = ("load", "front", *Point._fields[:4], "method", *Point._fields[4:])
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The results of one load, front and method, as arrays over the points of the front."""
+
+    load: str
+    front: int
+    method: str
+    s: Floats
+    x: Floats
+    y: Floats
+    z: Floats
+    K1: Floats
+    K2: Floats
+    K3: Floats
+    G: Floats
+    T: Floats
+    error: Floats
+    """bounds K1, K2 and K3, in their units"""
+    flag: Floats
+    """empty, or words that say why to distrust the point"""
+    tips: tuple[float, float]
+    """s of the two tip values"""
+    scale: float
+    """K / scale is the normalised K"""
+    formula: str
+    """the scale's formula and the values in it"""
+    source: str = ""
+    """of a handbook formula"""
+
+    @property
+    def mean_G(self) -> float:
+        """G averaged along the front: what two-dimensional formulas give."""
+        return float(np.trapezoid(self.G, self.s) if len(self.s) > 1 else self.G[0])
+
+    def at(self, s: float) -> Point:
+        """The values at any s from 0 to 1, with the error and flags of the points on both sides."""
+        require(0 <= s <= 1, f"s must be between 0 and 1, not {s:g}")
+        nearest = int(np.abs(self.s - s).argmin())
+        if abs(self.s[nearest] - s) < 1e-12 or len(self.s) == 1:
+            return _point(self, nearest)
+        sides = np.searchsorted(self.s, s) + np.array([-1, 0])
+        values = [_between(self.s, getattr(self, name), s) for name in Point._fields[1:-2]]
+        flag = " ".join(dict.fromkeys(" ".join(self.flag[sides]).split()))
+        return Point._make([s, *values, float(self.error[sides].max()), flag])
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    curves: tuple[Curve, ...]
+    converged: bool
+    """false where a tolerance was asked for and not reached"""
+    error: float
+    """the largest error of the quoted K away from surfaces, over the largest K of its front"""
+    unknowns: int
+    """of the finest mesh, as solved"""
+    notes: tuple[str, ...] = ()
+    """what the reader of the numbers should know"""
+
+    def curve(self, load: str | None = None, front: int = 1, method: str = "integral") -> Curve:
+        """One curve. The load may be left out where there is only one."""
+        curves = self.curves
+        for key, wanted in (("load", load), ("front", front), ("method", method)):
+            have = list(dict.fromkeys(getattr(curve, key) for curve in curves))
+            wanted = have[0] if wanted is None and len(have) == 1 else wanted
+            require(wanted in have, f"{key} must be one of {have}, not {wanted!r}")
+            curves = tuple(curve for curve in curves if getattr(curve, key) == wanted)
+        return curves[0]
+
+    def write_csv(self, path: str | Path) -> None:
+        """One row for each load, front, method and point."""
+        write_text(Path(path), csv_text([COLUMNS, *rows(self)]))
+
+    def __repr__(self) -> str:
+        from crackfront.summary import summary
+
+        return summary(self)
+
+
+def make_curve(
+    load: str, number: int, front: Extraction, scale: Scale, k: Floats, moduli: Floats
+) -> Curve:
+    """The integral's curve for K (p, m), as yet without T, errors and flags."""
+    x, y, z = front.curve.points(front.curve.u(front.s)).T
+    blank, tips = np.full(len(k), np.nan), (float(front.tips[0]), float(front.tips[1]))
+    values = front.s, x, y, z, k[:, 0], k[:, 1], k[:, 2], k**2 @ (1 / moduli), blank, blank
+    return Curve(
+        load,
+        number,
+        "integral",
+        *values,
+        np.full(len(k), ""),
+        tips,
+        float(scale.value),
+        scale.formula,
+    )
+
+
+def rows(result: Result) -> Iterator[list[object]]:
+    for curve in result.curves:
+        for k in range(len(curve.s)):
+            point = _point(curve, k)
+            yield [curve.load, curve.front, *point[:4], curve.method, *point[4:]]
+
+
+def csv_text(table: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([_cell(v) for v in row] for row in table)
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return "" if np.isnan(value) else f"{value + 0.0:.10g}"
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"  # or a spreadsheet would run it as a formula
+    return value
+
+
+def _point(curve: Curve, k: int) -> Point:
+    return Point._make(getattr(curve, name)[k].item() for name in Point._fields)
+
+
+def _between(s: Floats, values: Floats, at: float) -> float:
+    if np.isnan(values).any():
+        return float("nan")
+    return float(Akima1DInterpolator(s, values, method="makima")(at))

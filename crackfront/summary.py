@@ -1,0 +1,87 @@
+"""The table that `run` prints: tip and mid-front values, and how far to trust them."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from crackfront.results import Curve, Result
+
+HEADINGS = ("", "s", "method", "K1", "K2", "K3", "error", "T", "F1", "flag")
+
+
+def summary(result: Result) -> str:
+    blocks = ["\n".join(_block(curves)) for curves in fronts(result)]
+    closing = (
+        f"Quote the integral. Its estimated error is at most {100 * result.error:.2g}% of the "
+        f"largest K ({result.unknowns:,} unknowns)."
+    )
+    return "\n\n".join([*blocks, closing])
+
+
+def fronts(result: Result) -> list[list[Curve]]:
+    """The curves of each load and front, the quoted one first."""
+    return [list(group) for _, group in groupby(result.curves, lambda c: (c.load, c.front))]
+
+
+def places(curve: Curve) -> dict[str, float]:
+    """The points of a front that are worth a row."""
+    if curve.tips == (0, 1):
+        return {"start": 0.0, "quarter": 0.25, "middle": 0.5}
+    return {"tip A": curve.tips[0], "middle": 0.5, "tip B": curve.tips[1]}
+
+
+def table(curves: list[Curve]) -> list[list[str]]:
+    """The cells under HEADINGS."""
+    k = np.c_[curves[0].K1, curves[0].K2, curves[0].K3]
+    digits = _decimals(max(np.abs(k).max(), 0.01 * abs(curves[0].scale)), 5)
+    stress_digits = _decimals(np.abs(np.nan_to_num(curves[0].T)).max(), 3)
+    rows = []
+    for place, s in places(curves[0]).items():
+        for curve in (c for c in curves if len(c.s) > 1 or s == 0.5):
+            p, lead = curve.at(s), [place, f"{s:.3f}"] if curve is curves[0] else ["", ""]
+            error = np.ceil(p.error * 10.0**digits) / 10.0**digits  # a bound must not round down
+            numbers = [_fixed(value, digits) for value in (p.K1, p.K2, p.K3, error)]
+            normalised = _fixed(p.K1 / curve.scale, 4) if curve.scale else ""
+            rows.append(
+                [*lead, curve.method, *numbers, _fixed(p.T, stress_digits), normalised, p.flag]
+            )
+    return rows
+
+
+def remarks(curves: list[Curve]) -> Iterator[str]:
+    quoted = curves[0]
+    yield f"F1 = K1 / ({quoted.formula.replace(', ', '), ', 1)}"
+    if quoted.tips != (0, 1):
+        a, b = (quoted.at(s) for s in quoted.tips)
+        yield "tips inside the surface, at (x, y, z): " + ", ".join(
+            f"{name} ({_short(p.x)}, {_short(p.y)}, {_short(p.z)})"
+            for name, p in (("A", a), ("B", b))
+        )
+    yield f"mean G = {quoted.mean_G:.5g}"
+    for curve in (c for c in curves if c.source):
+        flat = ", a 2D value: compare it with the front's mean" if len(curve.s) == 1 else ""
+        yield f"handbook: {curve.source}{flat}"
+
+
+def _block(curves: list[Curve]) -> Iterator[str]:
+    yield f"load {curves[0].load!r}, front {curves[0].front}"
+    rows = [list(HEADINGS), *table(curves)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        cells = zip(HEADINGS, row, widths, strict=True)
+        text = [c.ljust(w) if h in ("", "method", "flag") else c.rjust(w) for h, c, w in cells]
+        yield ("  " + "  ".join(text)).rstrip()
+    yield from (f"  {line}" for line in remarks(curves))
+
+
+def _decimals(largest: float, figures: int) -> int:
+    return max(0, figures - 1 - int(np.floor(np.log10(largest)))) if largest > 0 else 0
+
+
+def _fixed(value: float, digits: int) -> str:
+    return "" if np.isnan(value) else f"{value:z.{digits}f}"
+
+
+def _short(value: float) -> str:
+    return f"{value:z.5g}" if abs(value) > 1e-12 else "0"

@@ -1,0 +1,136 @@
+"""A planar crack as plain data, and finding its fronts from its two faces."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from fem.arrays import Floats, Ints, Mask
+from fem.elements import QUAD8
+from fem.mesh import Cells, Mesh, edges, node_mask, outer_faces, touching
+
+
+@dataclass(frozen=True)
+class Front:
+    nodes: Ints  # corner, mid-side, corner, ... in the order of s; a closed front repeats its first
+    normal: Floats  # e2
+    sense: float  # +1 where e3 points the way s rises, else -1
+    surfaces: Floats  # (2, i), the outward normal of the free surface at each end, or zeros
+
+    @property
+    def closed(self) -> bool:
+        return bool(self.nodes[0] == self.nodes[-1])
+
+    @property
+    def segments(self) -> Ints:
+        """The nodes of each edge, numbered as a line3."""
+        return np.c_[self.nodes[:-2:2], self.nodes[2::2], self.nodes[1::2]]
+
+    def mask(self, size: int) -> Mask:
+        marked = np.zeros(size, dtype=bool)
+        marked[self.nodes] = True
+        return marked
+
+
+@dataclass(frozen=True)
+class Crack:
+    upper: Cells
+    lower: Cells
+    normal: Floats  # from the lower face toward the upper
+    fronts: tuple[Front, ...]
+    rings: int  # how many rings of cells around a front the interaction integral may use
+
+
+def trace_fronts(points: Floats, upper: Cells, lower: Cells) -> list[Ints]:
+    """The chains of edges that both faces share.
+
+    An open chain starts at its end of lower z, or else of greater x. A closed one starts at
+    its greatest x and leaves toward +z. The chains come in order of falling x.
+    """
+    shared = node_mask(upper, len(points)) & node_mask(lower, len(points))
+    lines = edges(touching(upper, shared))
+    lines = lines[shared[lines].all(axis=1)]
+    nodes, local = np.unique(lines, return_inverse=True)
+    first, second, middle = local.reshape(-1, 3).T
+    links = np.r_[first, second], np.r_[middle, middle]
+    graph = sparse.csr_array((np.ones(2 * len(lines)), links), shape=(len(nodes),) * 2)
+    degree = np.bincount(np.concatenate(links))
+    x, _, z = np.round(points[nodes] / np.ptp(points[nodes], axis=0).max(), 9).T
+    count, labels = csgraph.connected_components(graph, directed=False)
+
+    chains = []
+    for label in range(count):
+        ends = np.flatnonzero((labels == label) & (degree == 1))
+        corners = first[labels[first] == label]
+        start = (
+            min(ends, key=lambda n: (z[n], -x[n])) if len(ends) else corners[x[corners].argmax()]
+        )
+        chain = csgraph.depth_first_order(graph, start, directed=False)[0]
+        if not len(ends):
+            chain = np.r_[chain, start][:: 1 if z[chain[1]] > z[chain[-1]] else -1]
+        chains.append(nodes[chain])
+    return sorted(chains, key=lambda chain: -points[chain, 0].mean())
+
+
+def make_front(
+    mesh: Mesh, chain: Ints, faces: tuple[Cells, Cells], normal: Floats, through: bool
+) -> Front:
+    """Give a chain its axes: e2 is `normal`, unless a through crack's e3 would then point to -z."""
+    points = mesh.points
+    element, first = next(iter(touching(faces[0], np.arange(len(points)) == chain[1]).items()))
+    start, end = points[chain[[0, 2]]]
+    ahead = (start + end) / 2 - points[first[0, : element.corners]].mean(axis=0)
+    sense = float(np.sign(np.cross(ahead, normal) @ (end - start)))
+    on_crack = node_mask(faces[0], len(points)) | node_mask(faces[1], len(points))
+    surfaces = np.array([_surface_normal(mesh, node, on_crack) for node in chain[[0, -1]]])
+    if through:
+        return Front(chain, sense * normal, 1.0, surfaces)
+    return Front(chain, normal, sense, surfaces)
+
+
+def _surface_normal(mesh: Mesh, node: int, on_crack: Mask) -> Floats:
+    """The mean normal of the body's surface at a node of the front; zeros inside the body."""
+    total = np.zeros(3)
+    for element, side, block in outer_faces(touching(mesh.cells, np.arange(len(on_crack)) == node)):
+        face, local = element.faces[side]
+        for nodes in block[:, local]:
+            if node in nodes and not on_crack[nodes].all():
+                corners = mesh.points[nodes[: face.corners]]
+                total += np.cross(corners[2] - corners[0], corners[-1] - corners[1])
+    return total / (np.linalg.norm(total) or 1)
+
+
+def faces_along(front: Front, faces: Cells) -> Ints | None:
+    """The quad8 (f, a) on each segment of the front, or None where one has none.
+
+    Each is renumbered so that its first coordinate runs with s and its second away from the front.
+    """
+    if QUAD8 not in faces:
+        return None
+    turns = [np.r_[np.roll(np.arange(4), k), np.roll(np.arange(4, 8), k)] for k in range(4)]
+    orders = np.array(turns + [turn[QUAD8.flip] for turn in turns])
+    near = faces[QUAD8][np.isin(faces[QUAD8], front.nodes[1::2]).any(axis=1)]
+    by_edge = {(face[0], face[4]): face for face in near[:, orders].reshape(-1, 8)}
+    keys = [(start, middle) for start, _, middle in front.segments]
+    return np.array([by_edge[key] for key in keys]) if all(k in by_edge for k in keys) else None
+
+
+def with_quarter_points(mesh: Mesh, on_front: Mask) -> Mesh:
+    """Move mid-side nodes so that strain goes as 1 / sqrt(r) all along the fronts."""
+    points = mesh.points.copy()
+    near = touching(mesh.cells, on_front)
+    lines = edges(near)
+    for tip, far in ((0, 1), (1, 0)):
+        spokes = lines[on_front[lines[:, tip]] & ~on_front[lines[:, 2]]]
+        points[spokes[:, 2]] = 0.75 * points[spokes[:, tip]] + 0.25 * points[spokes[:, far]]
+    # On a curved front, the singularity holds between two corners only if the node opposite
+    # the front's mid-side node lies one mean spoke away from it.
+    for element, block in near.items():
+        for faces in (block[:, nodes] for face, nodes in element.faces if face is QUAD8):
+            for k in range(4):
+                f = faces[on_front[faces[:, 4 + k]]]
+                corners = points[np.roll(f[:, :4], -k, axis=1)]
+                spoke = corners[:, 2:].mean(axis=1) - corners[:, :2].mean(axis=1)
+                points[f[:, 4 + (k + 2) % 4]] = points[f[:, 4 + k]] + spoke
+    return replace(mesh, points=points)

@@ -1,0 +1,118 @@
+"""Reference cells and their shape functions, numbered as in Abaqus and CalculiX.
+
+      7-----6         5        Corners come first, then one node for each of `edges`.
+     /|    /|        /|\\
+    4-----5 |       3---4      A wedge at a crack front has the front on its edge 0-3.
+    | 3---|-2       | 2 |
+    |/    |/        |/ \\|
+    0-----1         0---1
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from fem.arrays import Floats, Ints
+from fem.quadrature import Rule, collapsed_rule, cube_rule
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The combinations of monomials that are 1 at one node and 0 at the others."""
+
+    nodes: Floats
+    powers: Ints
+
+    def values(self, points: Floats) -> Floats:
+        """Shape functions (g, a)."""
+        return _monomials(points, self.powers) @ self._coefficients
+
+    def gradients(self, points: Floats) -> Floats:
+        """Their derivatives (g, a, i)."""
+        steps = np.eye(self.nodes.shape[1], dtype=int)
+        slopes = [(self.powers @ d) * _monomials(points, (self.powers - d).clip(0)) for d in steps]
+        return np.stack([slope @ self._coefficients for slope in slopes], axis=-1)
+
+    @cached_property
+    def _coefficients(self) -> Floats:
+        return np.linalg.inv(_monomials(self.nodes, self.powers))
+
+
+@dataclass(frozen=True, eq=False)
+class Element:
+    name: str
+    edges: Ints  # the two corners of each mid-side node
+    shape: Basis
+    linear: Basis  # of the corners alone
+    family: Callable[[int, int], Rule]
+    faces: tuple[tuple["Element", Ints], ...]  # anticlockwise, seen from outside
+    flip: Ints  # the node order of the mirror image
+
+    def __repr__(self) -> str:
+        return self.name
+
+    @property
+    def corners(self) -> int:
+        return len(self.linear.nodes)
+
+    def rule(self, order: int = 3) -> Rule:
+        return self.family(self.shape.nodes.shape[1], order)
+
+
+def _monomials(points: Floats, powers: Ints) -> Floats:
+    return np.prod(points[:, None, :] ** powers, axis=-1)
+
+
+def _ring(corners: list[int]) -> list[tuple[int, int]]:
+    return list(zip(corners, corners[1:] + corners[:1], strict=True))
+
+
+def _element(
+    name: str,
+    corners: list[tuple[int, ...]],
+    edges: list[tuple[int, int]],
+    flip: list[int],
+    faces: tuple[list[int], ...] = (),
+) -> Element:
+    """A serendipity element; a triangle or wedge where the corner (1, 1) is missing."""
+    simplex = len(corners) in (3, 6)
+    vertices = np.array(corners, dtype=float)
+    powers = np.array(list(product(range(3), repeat=vertices.shape[1])))
+    degrees = np.c_[powers[:, :2].sum(axis=1), powers[:, 2:]] if simplex else powers
+    quadratic = (degrees.max(axis=1) <= 2) & ((degrees == 2).sum(axis=1) <= 1)
+    middle = {frozenset(edge): len(corners) + k for k, edge in enumerate(edges)}
+
+    def with_middles(order: list[int], pairs: list[tuple[int, int]]) -> Ints:
+        return np.array(order + [middle[frozenset(pair)] for pair in pairs])
+
+    return Element(
+        name,
+        np.array(edges),
+        Basis(np.vstack([vertices, vertices[np.array(edges)].mean(axis=1)]), powers[quadratic]),
+        Basis(vertices, powers[degrees.max(axis=1) <= 1]),
+        collapsed_rule if simplex else cube_rule,
+        tuple((QUAD8 if len(f) == 4 else TRIANGLE6, with_middles(f, _ring(f))) for f in faces),
+        with_middles(flip, [(flip[a], flip[b]) for a, b in edges]),
+    )
+
+
+def _prism(name: str, base: Element) -> Element:
+    n = base.corners
+    bottom, top = list(range(n)), list(range(n, 2 * n))
+    return _element(
+        name,
+        [(*corner, z) for z in (0, 1) for corner in base.linear.nodes],
+        _ring(bottom) + _ring(top) + list(zip(bottom, top, strict=True)),
+        top + bottom,
+        (bottom[::-1], top, *([a, b, b + n, a + n] for a, b in _ring(bottom))),
+    )
+
+
+LINE3 = _element("line3", [(0,), (1,)], [(0, 1)], [1, 0])
+TRIANGLE6 = _element("triangle6", [(0, 0), (1, 0), (0, 1)], _ring([0, 1, 2]), [0, 2, 1])
+QUAD8 = _element("quad8", [(0, 0), (1, 0), (1, 1), (0, 1)], _ring([0, 1, 2, 3]), [0, 3, 2, 1])
+WEDGE15 = _prism("wedge15", TRIANGLE6)
+HEX20 = _prism("hex20", QUAD8)

@@ -1,0 +1,67 @@
+"""Consistent nodal forces of tractions on faces."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from fem.arrays import Field, Floats
+from fem.mesh import Cells
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The Gauss points of some faces, all in one list."""
+
+    points: Floats  # (g, i)
+    normals: Floats  # (g, i)
+    areas: Floats  # (g)
+    shape: sparse.csr_array  # (g, n), from nodal values to the points
+
+    def forces(self, tractions: Floats) -> Floats:
+        """Nodal forces (n, i) of tractions (g, i)."""
+        return self.shape.T @ (self.areas[:, None] * tractions)
+
+
+@dataclass(frozen=True)
+class Loading:
+    """One load case on one mesh."""
+
+    forces: Floats  # (n, i), all of them, the crack faces' too
+    face_traction: Field | None = None  # on the upper crack face; the lower bears the opposite
+
+
+def surface(points: Floats, faces: Cells, order: int = 4) -> Surface:
+    spans, shapes = [], []
+    for element, block in faces.items():
+        at, weights = element.rule(order)
+        local = points[block] - points[block[:, :1]]
+        tangents = np.einsum("fai,gaj->jfgi", local, element.shape.gradients(at), optimize=True)
+        spans.append((np.cross(*tangents) * weights[:, None]).reshape(-1, 3))
+        values = np.tile(element.shape.values(at), (len(block), 1))
+        columns = np.repeat(block, len(at), axis=0)
+        indptr = np.arange(len(values) + 1) * block.shape[1]
+        shapes.append(
+            sparse.csr_array((values.ravel(), columns.ravel(), indptr), (len(values), len(points)))
+        )
+    span, shape = np.concatenate(spans), sparse.vstack(shapes, format="csr")
+    areas = np.linalg.norm(span, axis=1)
+    return Surface(shape @ points, span / areas[:, None], areas, shape)
+
+
+def rigid_motions(points: Floats) -> Floats:
+    """Three translations and three rotations about the origin, as (n, i, 6)."""
+    shifts = np.broadcast_to(np.eye(3), (len(points), 3, 3))
+    return np.concatenate([shifts, np.cross(np.eye(3), points[:, None]).swapaxes(1, 2)], axis=2)
+
+
+def with_resultant(on: Surface, tractions: Floats, force: Floats, through: Floats) -> Floats:
+    """The nearest tractions (g, i) whose resultant is exactly `force`, acting through a point.
+
+    Quadrature on a curved or unevenly meshed surface misses it slightly, and the supports
+    would have to carry the rest.
+    """
+    motions = rigid_motions((on.points - through) / np.ptp(on.points, axis=0).max())
+    missing = np.r_[force, 0, 0, 0] - np.einsum("g,gi,gik->k", on.areas, tractions, motions)
+    gram = np.einsum("g,gik,gil->kl", on.areas, motions, motions)
+    return tractions + motions @ np.linalg.solve(gram, missing)

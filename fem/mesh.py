@@ -1,0 +1,104 @@
+"""A mesh as arrays and named sets, and the questions asked of its topology."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fem.arrays import Floats, Ints, Mask
+from fem.elements import Element
+from fem.errors import InputError
+
+Cells = dict[Element, Ints]
+"""Node numbers (c, a) for each kind of cell or face."""
+
+
+@dataclass(frozen=True)
+class Mesh:
+    points: Floats  # (n, i)
+    cells: Cells
+    surfaces: dict[str, Cells] = field(default_factory=dict)  # normals point out of the body
+
+
+def gather(blocks: Iterable[tuple[Element, Ints]]) -> Cells:
+    """Join the blocks of each kind, and leave out kinds with no cells."""
+    groups = defaultdict(list)
+    for element, block in blocks:
+        if len(block):
+            groups[element].append(block)
+    return {element: np.concatenate(group) for element, group in groups.items()}
+
+
+def select(cells: Cells, keep: Callable[[Ints], Mask]) -> Cells:
+    """The cells for whose node numbers (c, a) `keep` holds."""
+    return gather((element, block[keep(block)]) for element, block in cells.items())
+
+
+def touching(cells: Cells, marked: Mask) -> Cells:
+    """The cells that have a marked node."""
+    return select(cells, lambda block: marked[block].any(axis=1))
+
+
+def node_mask(cells: Cells, size: int) -> Mask:
+    """Which of `size` nodes the cells use."""
+    used = np.zeros(size, dtype=bool)
+    for block in cells.values():
+        used[block] = True
+    return used
+
+
+def faces_within(cells: Cells, marked: Mask) -> Cells:
+    """The faces whose nodes are all marked. One between two of the cells comes twice."""
+    faces = gather(
+        (face, block[:, nodes])
+        for element, block in touching(cells, marked).items()
+        for face, nodes in element.faces
+    )
+    return select(faces, lambda block: marked[block].all(axis=1))
+
+
+def outer_faces(cells: Cells) -> list[tuple[Element, int, Ints]]:
+    """(kind, face number, cells) for the faces that belong to only one of the cells."""
+    sides = [(element, k) for element in cells for k in range(len(element.faces))]
+    # Three of its nodes tell a face from every other.
+    keys = [np.sort(cells[e][:, e.faces[k][1]], axis=1)[:, -3:] for e, k in sides]
+    stacked = np.concatenate(keys)
+    order = np.lexsort(stacked.T)
+    same = (np.diff(stacked[order], axis=0) == 0).all(axis=1)
+    alone = np.empty(len(stacked), dtype=bool)
+    alone[order] = ~(np.r_[same, False] | np.r_[False, same])
+    parts = np.split(alone, np.cumsum([len(key) for key in keys])[:-1])
+    return [(e, k, cells[e][part]) for (e, k), part in zip(sides, parts, strict=True) if part.any()]
+
+
+def edges(cells: Cells) -> Ints:
+    """(corner, corner, mid-side node) of every edge, once."""
+    rows = np.concatenate(
+        [
+            np.dstack([block[:, element.edges], block[:, element.corners :]]).reshape(-1, 3)
+            for element, block in cells.items()
+        ]
+    )
+    return rows[np.unique(rows[:, 2], return_index=True)[1]]
+
+
+def jacobians(coordinates: Floats, element: Element, at: Floats) -> Floats:
+    """det(dx/dxi) (c, g) of cells with node coordinates (c, a, i), at reference points."""
+    local = coordinates - coordinates[:, :1]
+    rows = np.tensordot(local, element.shape.gradients(at), axes=(1, 1))
+    return np.einsum("cig,cig->cg", np.cross(rows[..., 0], rows[..., 1], axis=1), rows[..., 2])
+
+
+def check_cells(points: Floats, cells: Cells) -> None:
+    """Stop at a cell that is inside out, or folded, at one of its Gauss points."""
+    for element, block in cells.items():
+        bad = np.flatnonzero(
+            ~(jacobians(points[block], element, element.rule()[0]) > 0).all(axis=1)
+        )
+        if len(bad):
+            centre = ", ".join(f"{x:.6g}" for x in points[block[bad[0]]].mean(axis=0))
+            raise InputError(
+                f"{element} cell {bad[0] + 1}, near ({centre}), is inverted ({len(bad)} in all). "
+                "Every cell needs a positive volume: check its node order and mid-side nodes."
+            )

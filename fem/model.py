@@ -1,0 +1,14 @@
+"""A meshed body with its crack: what the meshers make and the solver and extractors take."""
+
+from dataclasses import dataclass
+
+from fem.crack import Crack
+from fem.mesh import Mesh
+from fem.symmetry import Mirror
+
+
+@dataclass(frozen=True)
+class Model:
+    mesh: Mesh  # the whole body, also where symmetry lets a part of it be solved
+    crack: Crack
+    mirrors: tuple[Mirror, ...] = ()

@@ -1,0 +1,49 @@
+"""The pattern of node pairs that share a cell, which block matrices are assembled into."""
+
+import numpy as np
+from scipy import sparse
+
+from fem.arrays import Ints
+from fem.jit import kernel
+from fem.mesh import Cells
+
+
+def _incidence(blocks: list[Ints], size: int) -> sparse.csr_array:
+    counts = np.concatenate([np.full(len(block), block.shape[1]) for block in blocks])
+    indices = np.concatenate([block.ravel() for block in blocks]).astype(np.int32)
+    indptr = np.r_[0, np.cumsum(counts)].astype(np.int32)
+    return sparse.csr_array(
+        (np.ones(len(indices), dtype=bool), indices, indptr), shape=(len(counts), size)
+    )
+
+
+def empty_matrix(
+    rows: Cells, cells: Cells, shape: tuple[int, int], height: int
+) -> sparse.bsr_array:
+    """A matrix of zero blocks (height, 3), in which each cell joins its `rows` to its nodes."""
+    left = _incidence(list(rows.values()), shape[0])
+    pairs = left.T.tocsr() @ _incidence(list(cells.values()), shape[1])
+    pairs.sort_indices()
+    data = np.zeros((pairs.nnz, height, 3))
+    return sparse.bsr_array((data, pairs.indices, pairs.indptr), (height * shape[0], 3 * shape[1]))
+
+
+@kernel
+def slot(indptr: Ints, indices: Ints, row: int, column: int) -> int:
+    """Where block (row, column) is stored."""
+    low, high = np.int64(indptr[row]), np.int64(indptr[row + 1])
+    while high - low > 1:
+        middle = (low + high) // 2
+        if indices[middle] <= column:
+            low = middle
+        else:
+            high = middle
+    return int(low)
+
+
+@kernel
+def any_between(nodes: Ints, first: int, last: int) -> bool:
+    found = False
+    for node in nodes:
+        found |= first <= node < last
+    return found

@@ -1,0 +1,129 @@
+"""Gmsh's part: quadrilaterals, and a few triangles, in all the room around structured patches."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fem.arrays import Floats
+from fem.elements import QUAD8, TRIANGLE6
+from fem.mesh import gather
+from meshing.gmsh_model import gmsh_model
+from meshing.resolution import Resolution
+from meshing.soup import Soup, anticlockwise
+
+_SPAN = 1000.0  # Gmsh's tolerances are absolute, so every region is scaled to this size
+_GMSH_TYPES = {QUAD8: 16, TRIANGLE6: 9}
+_OPTIONS: dict[str, float] = {
+    "General.NumThreads": 1,
+    "Mesh.Algorithm": 6,
+    "Mesh.ElementOrder": 2,
+    "Mesh.HighOrderOptimize": 0,
+    "Mesh.LcIntegrationPrecision": 1e-3,
+    "Mesh.MeshSizeExtendFromBoundary": 0,
+    "Mesh.MeshSizeFactor": 1,
+    "Mesh.MeshSizeFromCurvature": 0,
+    "Mesh.MeshSizeFromPoints": 0,
+    "Mesh.MeshSizeMax": 1e22,
+    "Mesh.MeshSizeMin": 0,
+    "Mesh.RecombinationAlgorithm": 0,
+    "Mesh.RecombineAll": 0,
+    "Mesh.SecondOrderIncomplete": 1,
+    "Mesh.SecondOrderLinear": 0,
+    "Mesh.Smoothing": 3,
+    "Mesh.SubdivisionAlgorithm": 0,
+}
+
+
+@dataclass(frozen=True)
+class Hole:
+    centre: Floats
+    radius: float
+    angle: float = 0.0  # in radians, of a point on the bore that must be a node
+
+
+@dataclass(frozen=True)
+class Region:
+    """A rectangle, less its holes and patches."""
+
+    low: Floats
+    high: Floats
+    holes: tuple[Hole, ...] = ()
+    patches: tuple[Floats, ...] = ()  # polygons; each of their sides is the edge of one cell
+    seams: tuple[Floats, ...] = ()  # lines (2, i) that no cell may cross
+
+
+def fill(region: Region, seeds: Floats, growth: float) -> Soup:
+    """Mesh a region. Cells grow from seeds (x, y, size), by `growth` times the distance."""
+    sides = np.concatenate([np.stack([p, np.roll(p, -1, axis=0)], axis=1) for p in region.patches])
+    lengths = np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1)
+    scale = _SPAN / np.max(region.high - region.low)
+
+    with gmsh_model(_OPTIONS) as gmsh:
+        _draw(gmsh.model.occ, region, scale)
+        _keep_whole(gmsh.model, sides.mean(axis=1) * scale, lengths * scale)
+        spots, sizes = (seeds[:, 0] + 1j * seeds[:, 1]) * scale, seeds[:, 2] * scale
+
+        def size(dim: int, tag: int, x: float, y: float, z: float, default: float) -> float:
+            return float((sizes + growth * np.abs(spots - complex(x, y))).min())
+
+        gmsh.model.mesh.setSizeCallback(size)
+        for _, tag in gmsh.model.getEntities(2):
+            gmsh.model.mesh.setRecombine(2, tag)
+        gmsh.model.mesh.generate(2)
+        tags, coordinates, _ = gmsh.model.mesh.getNodes()
+        points = np.zeros((int(tags.max()) + 1, 2))
+        points[tags] = coordinates.reshape(-1, 3)[:, :2] / scale
+        cells = {e: gmsh.model.mesh.getElementsByType(code)[1] for e, code in _GMSH_TYPES.items()}
+    return anticlockwise(
+        gather(
+            (e, points[nodes.reshape(-1, 2 * e.corners).astype(int)]) for e, nodes in cells.items()
+        )
+    )
+
+
+def _draw(occ: Any, region: Region, scale: float) -> None:
+    def lines(points: Floats, closed: bool) -> list[int]:
+        tags = [occ.addPoint(x, y, 0) for x, y in points * scale]
+        return [occ.addLine(tags[k - 1], tags[k]) for k in range(0 if closed else 1, len(tags))]
+
+    plate = occ.addRectangle(*region.low * scale, 0, *(region.high - region.low) * scale)
+    cutouts = [occ.addPlaneSurface([occ.addCurveLoop(lines(p, True))]) for p in region.patches]
+    for hole in region.holes:
+        radius, start = hole.radius * scale, [np.cos(hole.angle), np.sin(hole.angle), 0]
+        cutouts.append(occ.addDisk(*hole.centre * scale, 0, radius, radius, -1, [0, 0, 1], start))
+    faces, _ = occ.cut([(2, plate)], [(2, tag) for tag in cutouts])
+    seams = [(1, tag) for seam in region.seams for tag in lines(seam, False)]
+    if seams:
+        occ.fragment(faces, seams)
+    occ.synchronize()
+
+
+def _keep_whole(model: Any, middles: Floats, lengths: Floats) -> None:
+    """Make one edge of each curve that is the side of a patch."""
+    tree = KDTree(middles)
+    for _, tag in model.getEntities(1):
+        distance, side = tree.query(model.occ.getCenterOfMass(1, tag)[:2])
+        if distance < 1e-4 * lengths[side]:
+            model.mesh.setTransfiniteCurve(tag, 2)
+
+
+def line_seeds(line: Floats, least: Floats | float = 0.0) -> Floats:
+    """Seeds that continue the spacing of a line of points, but are no smaller than `least`."""
+    lengths = np.linalg.norm(np.diff(line, axis=0), axis=1)
+    return np.c_[(line[:-1] + line[1:]) / 2, np.maximum(lengths, least)]
+
+
+def plate_seeds(plate: Region, resolution: Resolution) -> Floats:
+    """Seeds that resolve each hole, the material between it and an edge, and the plate's width."""
+    width = float(np.min(plate.high - plate.low))
+    low, high = plate.low.clip(-1.5 * width), plate.high.clip(max=1.5 * width)
+    x, y = np.linspace(low, high, 21).T
+    seeds = [np.stack(np.broadcast_arrays(x[:, None], y, 0.15 * resolution.step * width), axis=-1)]
+    angles = np.linspace(0, 2 * np.pi, 32 * resolution.sectors, endpoint=False)
+    for hole in plate.holes:
+        bore = hole.centre + hole.radius * np.c_[np.cos(angles), np.sin(angles)]
+        gap = np.minimum(bore - plate.low, plate.high - bore).min(axis=1)
+        seeds.append(np.c_[bore, resolution.turn * np.minimum(hole.radius, 3 * gap)])
+    return np.vstack([block.reshape(-1, 3) for block in seeds])

@@ -1,0 +1,108 @@
+"""What every geometry offers, and the rectangular plate that most of them start from."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fem.arrays import Field, Floats
+from fem.errors import InputError
+from fem.model import Model
+from meshing.fill import Hole, Region
+from meshing.resolution import Resolution
+from meshing.spec import Positive, Spec, require
+
+
+@dataclass(frozen=True)
+class Push:
+    """A force along y, spread over a named surface."""
+
+    surface: str
+    pattern: Field  # the traction at points of the surface, in any scale
+    force: float
+    through: Floats  # a point on the force's line
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A quantity that K is normalised by."""
+
+    value: float
+    formula: str
+
+
+class Geometry(Spec):
+    kind: ClassVar[str]
+    example: ClassVar[dict[str, object]]  # for the starter case; optional keys are shown commented
+
+    @abstractmethod
+    def _mesh(self, resolution: Resolution) -> Model:
+        """The whole body, with the surfaces "top" and "bottom" at its y ends."""
+
+    @abstractmethod
+    def _on_face(self, points: Floats) -> tuple[Floats, Floats]:
+        """The crack's own x and z at points of its faces."""
+
+    @property
+    @abstractmethod
+    def _face_size(self) -> tuple[float, float]:
+        """The length and the depth that a polynomial's x and z are divided by."""
+
+    @property
+    def _root_length(self) -> Scale:
+        """K over the stress, for a normalised K of 1."""
+        return Scale(np.sqrt(np.pi * self._face_size[0]), f"sqrt(pi a), a = {self._face_size[0]:g}")
+
+    def _pin(self, force: float) -> list[Push]:
+        raise InputError(f"{self.kind} has no hole, so it cannot take a pin load")
+
+    def _pin_scale(self, force: float) -> Scale:
+        raise NotImplementedError
+
+
+class Plate(Geometry):
+    width: Positive
+    """whole size along x"""
+    height: Positive
+    """whole size along y, the direction of the load"""
+    thickness: Positive
+    """whole size along z"""
+
+    @property
+    def _outline(self) -> Region:
+        half = np.array([self.width, self.height]) / 2
+        return Region(-half, half)
+
+
+def ends(plate: Region) -> dict[str, Field]:
+    return {"top": lambda p: p[:, 1] - plate.high[1], "bottom": lambda p: p[:, 1] - plate.low[1]}
+
+
+def bore(hole: Hole) -> Field:
+    return lambda p: np.linalg.norm(p[:, :2] - hole.centre, axis=1) - hole.radius
+
+
+def bearing(surface: str, hole: Hole, force: float, middle: float) -> Push:
+    """A cosine pressure on the half of a bore that a force along y bears on."""
+
+    def pressure(points: Floats) -> Floats:
+        outward = np.c_[(points[:, :2] - hole.centre) / hole.radius, np.zeros(len(points))]
+        return outward * (np.copysign(1, force) * outward[:, 1:2]).clip(0)
+
+    return Push(surface, pressure, force, np.r_[hole.centre, middle])
+
+
+def direction(degrees: float) -> Floats:
+    return np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+
+
+def elliptical_root_length(length: float, depth: float) -> Scale:
+    q = 1 + 1.464 * (min(length, depth) / max(length, depth)) ** 1.65
+    return Scale(np.sqrt(np.pi * depth / q), f"sqrt(pi a / Q), a = {depth:g}, Q = {q:.4f}")
+
+
+def require_ratio(name: str, value: float, low: float, high: float) -> None:
+    """Refuse proportions that the meshers are not known to handle."""
+    allowed = f"between {low:g} and {high:g}" if high < np.inf else f"at least {low:g}"
+    require(low * (1 - 1e-9) <= value <= high * (1 + 1e-9), f"{name} ({value:g}) must be {allowed}")

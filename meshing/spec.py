@@ -1,0 +1,64 @@
+"""The base of everything that a case describes: checked once, frozen, and clear when wrong."""
+
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from fem.errors import InputError
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+
+
+def suggestion(word: str, choices: list[str]) -> str:
+    close = get_close_matches(word.lower(), [choice.lower() for choice in choices], n=1)
+    guess = [choice for choice in choices if choice.lower() in close]
+    return (f"Did you mean {guess[0]!r}? " if guess else "") + f"Allowed: {', '.join(choices)}"
+
+
+def require(holds: bool, message: str) -> None:
+    if not holds:
+        raise InputError(message)
+
+
+def explain(error: ValidationError) -> InputError:
+    """Pydantic's first complaint as one line, led by the key's path."""
+    problem = error.errors()[0]
+    path = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in problem["loc"])
+    if problem["type"] == "value_error":
+        text = str(problem["ctx"]["error"])
+    elif problem["type"] == "missing":
+        text = "this key is required"
+    else:
+        text = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r}"
+    return InputError(f"{path[1:]}: {text}" if path else text)
+
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _Explaining(ModelMetaclass):
+    def __call__(cls, *args: Any, **keys: Any) -> Any:
+        try:
+            return super().__call__(*args, **keys)
+        except ValidationError as error:
+            raise explain(error) from None
+
+
+class Spec(BaseModel, metaclass=_Explaining):
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            known = list(cls.model_fields)
+            for key in data:
+                require(key in known, f"unknown key {key!r}. {suggestion(str(key), known)}")
+        else:
+            require(isinstance(data, cls), f"should be a table of keys, not {data!r}")
+        return data

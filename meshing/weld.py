@@ -1,0 +1,145 @@
+"""From loose cells to a model: share nodes, add the mirror images, and open the crack."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+from scipy.spatial import KDTree
+
+from fem.arrays import Field, Floats, Ints, Mask
+from fem.crack import Crack, make_front, trace_fronts, with_quarter_points
+from fem.errors import ComputeError, InputError
+from fem.mesh import Cells, Mesh, check_cells, edges, faces_within
+from fem.model import Model
+from fem.symmetry import Mirror
+from meshing.soup import Soup, where
+
+Planes = dict[int, float]
+"""Mirror planes: for an axis, the coordinate of its plane. The high side is meshed."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """The cells of a body, or of its share on the high side of its mirror planes."""
+
+    cells: Soup  # where two cells disagree about a mid-side node, the earlier wins
+    front: Floats  # the nodes on the fronts (n, i)
+    wake: Floats  # a corner node on each crack's face (n, i)
+    normal: Floats
+    rings: int
+
+
+def weld(part: Part, planes: Planes, surfaces: dict[str, Field], through: bool) -> Model:
+    """The whole body. Each of `surfaces` gives the distance of points from that surface."""
+    cells = where(part.cells, lambda centres: _kept(centres, planes))
+    mesh, tolerance = _share_nodes(cells)
+    front, wake = (_nodes_at(mesh.points, x, 10 * tolerance) for x in (part.front, part.wake))
+    mesh = with_quarter_points(mesh, front)
+    try:
+        check_cells(mesh.points, mesh.cells)
+    except InputError as error:
+        raise ComputeError(f"this geometry could not be meshed: {error}") from error
+
+    for axis, position in planes.items():
+        mesh, source = _reflect(mesh, axis, position, tolerance)
+        front, wake = front[source], wake[source]
+    height = (mesh.points - part.wake[0]) @ part.normal
+    mesh, upper, lower = _open(mesh, height, tolerance, front, wake)
+
+    chains = trace_fronts(mesh.points, upper, lower)
+    upward = -part.normal if part.normal[1] < -1e-12 else part.normal
+    fronts = tuple(make_front(mesh, chain, (upper, lower), upward, through) for chain in chains)
+    named = {name: _on(mesh, distance, tolerance) for name, distance in surfaces.items()}
+    mirrors = tuple(_mirror(mesh, axis, k, len(planes)) for k, axis in enumerate(planes))
+    crack = Crack(upper, lower, part.normal, fronts, part.rings)
+    return Model(replace(mesh, surfaces=named), crack, mirrors)
+
+
+def _kept(points: Floats, planes: Planes) -> Mask:
+    return (points[:, list(planes)] > list(planes.values())).all(axis=1)
+
+
+def _share_nodes(soup: Soup) -> tuple[Mesh, float]:
+    """The mesh, and the distance within which two points count as one."""
+    shortest = min(
+        np.linalg.norm(np.diff(block[:, e.edges], axis=2), axis=-1).min()
+        for e, block in soup.items()
+    )
+    tolerance = 1e-3 * float(shortest)
+    corners = np.concatenate([block[:, : e.corners].reshape(-1, 3) for e, block in soup.items()])
+    pairs = KDTree(corners).query_pairs(tolerance, output_type="ndarray")
+    labels = _components(pairs, len(corners))
+    numbers = _split(labels, [(len(block), e.corners) for e, block in soup.items()])
+
+    # Mid-side nodes are told apart by their corners, so blocks need not agree on their places.
+    ends = np.concatenate(
+        [n[:, e.edges].reshape(-1, 2) for e, n in zip(soup, numbers, strict=True)]
+    )
+    middles = np.concatenate([block[:, e.corners :].reshape(-1, 3) for e, block in soup.items()])
+    keys = ends.min(axis=1) * len(corners) + ends.max(axis=1)
+    _, first, lines = np.unique(keys, return_index=True, return_inverse=True)
+    vertices = corners[np.unique(labels, return_index=True)[1]]
+    sides = _split(lines + len(vertices), [(len(b), len(e.edges)) for e, b in soup.items()])
+    cells = {e: np.hstack(pair) for e, *pair in zip(soup, numbers, sides, strict=True)}
+    return Mesh(np.vstack([vertices, middles[first]]), cells), tolerance
+
+
+def _split(flat: Ints, shapes: list[tuple[int, int]]) -> list[Ints]:
+    pieces = np.split(flat, np.cumsum([rows * columns for rows, columns in shapes])[:-1])
+    return [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)]
+
+
+def _components(pairs: Ints, size: int) -> Ints:
+    graph = sparse.coo_array((np.ones(len(pairs), dtype=bool), pairs.T), shape=(size, size))
+    return csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def _nodes_at(points: Floats, places: Floats, tolerance: float) -> Mask:
+    return np.isfinite(KDTree(places).query(points, distance_upper_bound=tolerance)[0])
+
+
+def _reflect(mesh: Mesh, axis: int, position: float, tolerance: float) -> tuple[Mesh, Ints]:
+    """The mesh with its image, and the old node that each node stems from."""
+    size = len(mesh.points)
+    off = np.abs(mesh.points[:, axis] - position) > tolerance
+    image = np.where(off, size + np.cumsum(off) - 1, np.arange(size))
+    source = np.r_[np.arange(size), np.flatnonzero(off)]
+    points = mesh.points[source]
+    points[size:, axis] = 2 * position - points[size:, axis]
+    points[:size][~off, axis] = position
+    cells = {e: np.vstack([block, image[block[:, e.flip]]]) for e, block in mesh.cells.items()}
+    return Mesh(points, cells), source
+
+
+def _mirror(mesh: Mesh, axis: int, number: int, count: int) -> Mirror:
+    """Pair the nodes through their cells, since the two crack faces lie in one place."""
+    image = np.empty(len(mesh.points), dtype=np.int64)
+    for element, block in mesh.cells.items():
+        copies = block.reshape(2**count, -1, block.shape[1])
+        image[copies] = copies[np.arange(2**count) ^ (1 << number)][:, :, element.flip]
+    return Mirror(axis, image)
+
+
+def _open(
+    mesh: Mesh, height: Floats, tolerance: float, front: Mask, wake: Mask
+) -> tuple[Mesh, Cells, Cells]:
+    """Double the nodes of the crack's plane that can be reached from the wake, up to the front."""
+    size = len(mesh.points)
+    lines = edges(faces_within(mesh.cells, np.abs(height) < tolerance))
+    links = np.vstack([lines[:, [0, 2]], lines[:, [1, 2]]])
+    labels = _components(links[~front[links].any(axis=1)], size)
+    split = np.isin(labels, labels[wake])
+    twin = np.where(split, size + np.cumsum(split) - 1, np.arange(size))
+    cells = {
+        element: np.where(height[block].mean(axis=1, keepdims=True) < 0, twin[block], block)
+        for element, block in mesh.cells.items()
+    }
+    twins = np.ones(np.count_nonzero(split), dtype=bool)
+    upper = faces_within(cells, np.r_[split | front, ~twins])
+    lower = faces_within(cells, np.r_[front, twins])
+    return Mesh(np.vstack([mesh.points, mesh.points[split]]), cells), upper, lower
+
+
+def _on(mesh: Mesh, distance: Field, tolerance: float) -> Cells:
+    return faces_within(mesh.cells, np.abs(distance(mesh.points)) < 10 * tolerance)

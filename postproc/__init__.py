@@ -1,0 +1,1 @@
+"""From displacements to K. Internal: import `crackfront` instead."""

@@ -1,0 +1,72 @@
+"""The domains of the interaction integral, found from the mesh's edges alone.
+
+Each corner node near a front belongs to the station that is the fewest edges away, and to the
+ring of that many edges. In a rosette these are its spokes and rings, however it is skewed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from fem.arrays import Ints, Mask
+from fem.elements import Element
+from fem.mesh import Cells, edges, node_mask, outer_faces, touching
+from fem.model import Model
+from postproc.front_curve import FrontCurve
+
+
+@dataclass(frozen=True)
+class Tube:
+    cells: Cells
+    stations: int
+    rings: int  # of cells; q is zero on the outermost nodes
+    station: Ints  # (n)
+    ring: Ints  # (n)
+    boundary: list[tuple[Element, int, Ints]]  # faces on the body's surface, but not on the crack
+
+    @property
+    def group_count(self) -> int:
+        return self.stations * (self.rings + 1)
+
+    def groups(self, corners: Ints) -> Ints:
+        """One number for each pair of station and ring."""
+        return self.station[corners] * (self.rings + 1) + self.ring[corners]
+
+    def meets_boundary(self, rings: int) -> Mask:
+        """For each station, whether q reaches the surface on its domain of so many rings."""
+        met = np.zeros(self.stations, dtype=bool)
+        for element, side, block in self.boundary:
+            face, nodes = element.faces[side]
+            corners = block[:, nodes[: face.corners]]
+            met[self.station[corners[self.ring[corners] < rings]]] = True
+        return met
+
+
+def tube(model: Model, curve: FrontCurve) -> Tube:
+    points, rings = model.mesh.points, model.crack.rings
+    size, stations = len(points), curve.front.nodes[::2][: curve.stations]
+    near = curve.front.mask(size)
+    for _ in range(rings):
+        cells = touching(model.mesh.cells, near)
+        near = node_mask(cells, size)
+
+    links = edges(cells)[:, :2].astype(np.int32)
+    graph = sparse.csr_array((np.ones(len(links)), links.T), shape=(size, size))
+    hops, _, source = csgraph.dijkstra(
+        graph, directed=False, indices=stations, return_predecessors=True, min_only=True
+    )
+    number = np.zeros(size, dtype=np.int64)
+    number[stations] = np.arange(len(stations))
+    station, ring = number[source.clip(0)], hops.clip(max=rings).astype(np.int64)
+    cells = touching(cells, ring < rings)
+
+    on_crack = node_mask(model.crack.upper, size) | node_mask(model.crack.lower, size)
+    boundary = []
+    for element, side, block in outer_faces(cells):
+        nodes = block[:, element.faces[side][1]]
+        keep = (ring[nodes] < rings).any(axis=1) & ~on_crack[nodes].all(axis=1)
+        if keep.any():
+            boundary.append((element, side, block[keep]))
+    return Tube(cells, len(stations), rings, station, ring, boundary)

@@ -1,0 +1,141 @@
+"""A front as a curve: its length, its axes, and values along it.
+
+Places on it are given as u, which counts segments: node 2 k is at u = k.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from fem.arrays import Floats, Ints
+from fem.crack import Front
+from fem.elements import LINE3
+
+
+@dataclass(frozen=True)
+class FrontCurve:
+    front: Front
+    nodes: Floats  # (p, i), the positions of front.nodes
+
+    @property
+    def segments(self) -> int:
+        return len(self.nodes) // 2
+
+    @property
+    def stations(self) -> int:
+        """The number of corner nodes."""
+        return self.segments + (not self.front.closed)
+
+    @property
+    def length(self) -> float:
+        return float(self._arc(self.segments))
+
+    def s(self, u: Floats) -> Floats:
+        return self._arc(u) / self.length
+
+    def u(self, s: Floats) -> Floats:
+        table = np.linspace(0, self.segments, 64 * self.segments + 1)
+        return np.interp(s, self.s(table), table)
+
+    def locate(self, u: Floats) -> tuple[Ints, Floats]:
+        """The segment of each place, and its coordinate from 0 to 1 in it."""
+        segment = np.minimum(u.astype(int), self.segments - 1)
+        return segment, u - segment
+
+    def interpolate(self, values: Floats, u: Floats, slope: bool = False) -> Floats:
+        """Values at the nodes (p, ...), or their derivative by u, as the cells interpolate them."""
+        segment, t = self.locate(u)
+        shape = (
+            LINE3.shape.gradients(t[:, None])[..., 0] if slope else LINE3.shape.values(t[:, None])
+        )
+        return np.einsum("pa,pa...->p...", shape, values[2 * segment[:, None] + [0, 2, 1]])
+
+    def points(self, u: Floats) -> Floats:
+        return self.interpolate(self.nodes, u)
+
+    def speed(self, u: Floats) -> Floats:
+        return np.linalg.norm(self.interpolate(self.nodes, u, slope=True), axis=1)
+
+    @cached_property
+    def e3(self) -> Floats:
+        """At the nodes. From a spline, since the cells' edges meet at slight angles."""
+        s = self.s(np.arange(len(self.nodes)) / 2)
+        ends: Any = "periodic" if self.front.closed else "not-a-knot"
+        tangents = CubicSpline(s, self.nodes, bc_type=ends)(s, 1)
+        return self.front.sense * tangents / np.linalg.norm(tangents, axis=1, keepdims=True)
+
+    def axes(self, u: Floats) -> Floats:
+        """e1, e2 and e3, as (p, axis, i)."""
+        e3 = self.interpolate(self.e3, u)
+        e3 /= np.linalg.norm(e3, axis=1, keepdims=True)
+        e2 = np.broadcast_to(self.front.normal, e3.shape)
+        return np.stack([np.cross(e2, e3), e2, e3], axis=1)
+
+    @cached_property
+    def quadrature(self) -> tuple[Floats, Floats]:
+        """Gauss places u (g), and their weights (station, g) in the integral of hat(s) f(s) ds."""
+        t, weights = LINE3.rule(4)
+        u = (np.arange(self.segments)[:, None] + t[:, 0]).ravel()
+        return u, self.hats(u).T * np.tile(weights, self.segments) * self.speed(u)
+
+    def hats(self, u: Floats) -> Floats:
+        """The functions (p, station) that are 1 at one corner node and fall to 0 at the next."""
+        distance = np.abs(u[:, None] - np.arange(self.stations))
+        if self.front.closed:
+            distance = np.minimum(distance, self.segments - distance)
+        return (1 - distance).clip(0)
+
+    def recovery(self, u: Floats, weight: Floats | float = 1.0) -> Floats:
+        """The matrix (p, station) from the moments of f to f(u).
+
+        The moments are the integrals of hat weight f ds, with the weight given at the Gauss
+        places. About each station f is taken as the parabola that has the three nearest moments,
+        and the parabolas are blended by the hats. That has none of the zigzag between corner and
+        mid-side nodes of node-by-node sums, and keeps what is wrong at an end from spreading.
+        """
+        places, weights = self.quadrature
+        known, wanted, hats = self._stretched(places), self._stretched(u), self.hats(u)
+        matrix, powers = np.zeros((len(u), self.stations)), np.arange(min(3, self.stations))
+        for station, centre in enumerate(self._stretched(np.arange(self.stations, dtype=float))):
+            first = station - 1
+            if not self.front.closed:
+                first = min(max(first, 0), self.stations - len(powers))
+            near = (first + powers) % self.stations
+            x, at = known - centre, wanted - centre
+            if self.front.closed:
+                x, at = x - np.rint(x), at - np.rint(at)
+            moments = (weights[near] * weight) @ x[:, None] ** powers
+            matrix[:, near] += hats[:, [station]] * (at[:, None] ** powers @ np.linalg.inv(moments))
+        return matrix
+
+    def tips(self, inset: float) -> Floats:
+        """s at `inset` times the front's depth below the free surface of each end.
+
+        Without a free surface it is the end itself.
+        """
+        u = np.linspace(0, self.segments, 256 * self.segments + 1)
+        places = [0.0, 1.0]
+        for end, normal in enumerate(self.front.surfaces):
+            if normal.any():
+                inward = u[::-1] if end else u
+                depth = (self.nodes[-end] - self.points(inward)) @ normal
+                rising = np.maximum.accumulate(depth)
+                places[end] = float(self.s(np.interp(inset * rising[-1], rising, inward)))
+        return np.array(places)
+
+    def _stretched(self, u: Floats) -> Floats:
+        """s, or its logarithm toward a free surface, where K goes as a power of the distance."""
+        s, (start, end) = self.s(u), map(np.any, self.front.surfaces)
+        if not (start or end):
+            return s
+        first, last = self.s(np.array([1, self.segments - 1]))
+        return start * np.log(s + 0.2 * first) - end * np.log(1 - s + 0.2 * (1 - last))
+
+    @cached_property
+    def _arc(self) -> CubicSpline:
+        u = np.linspace(0, self.segments, 8 * self.segments + 1)
+        steps = self.speed((u[:-1] + u[1:]) / 2) / 8
+        return CubicSpline(u, np.r_[0, np.cumsum(steps)])

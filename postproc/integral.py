@@ -1,0 +1,137 @@
+"""K and T from the interaction integral, on several domains around each station of a front."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from fem.arrays import Floats
+from fem.elements import Element
+from fem.jit import over_rows
+from fem.loads import surface
+from fem.material import Elastic
+from fem.mesh import touching
+from fem.model import Model
+from fem.sparsity import empty_matrix
+from postproc.auxiliary import FIELDS
+from postproc.domains import Tube, tube
+from postproc.front_curve import FrontCurve
+from postproc.integrand import Line, Tables, add_cells, project_all
+from postproc.solution import Solution
+
+DOMAINS = (3, 2, 4)
+"""The rings of cells in each domain for K. The first is quoted; the others check it.
+
+q is 1 inside a domain and falls to 0 across its last ring. T's term is small next to the front,
+so T is taken from the widest domain that there is.
+"""
+
+
+@dataclass(frozen=True)
+class Integral:
+    """The integrals of one front, as linear maps to a value for each group of nodes and field."""
+
+    curve: FrontCurve
+    tube: Tube
+    of_displacements: sparse.bsr_array  # (group field, n i)
+    face_points: Floats  # (g, i)
+    of_tractions: sparse.csr_array  # (group field, g i), of the upper face's traction there
+
+
+def interaction_integral(model: Model, material: Elastic, curve: FrontCurve) -> Integral:
+    around = tube(model, curve)
+    line = curve.nodes, curve.e3, np.ascontiguousarray(curve.front.normal), curve.front.closed
+    matrix = _volume_terms(model.mesh.points, around, line, material)
+    return Integral(curve, around, matrix, *_face_terms(model, around, curve, line))
+
+
+def moments(integral: Integral, solution: Solution) -> tuple[Floats, Floats]:
+    """The hat-weighted integrals of K (domain, station, m, l) and T (station, l)."""
+    loads = solution.u.shape[-1]
+    tractions = solution.face_tractions(integral.face_points)
+    values = integral.of_displacements @ solution.u.reshape(-1, loads)
+    values += integral.of_tractions @ tractions.reshape(-1, loads)
+    inside = values.reshape(integral.tube.stations, -1, FIELDS, loads)[:, :-1].cumsum(axis=1)
+    k = np.stack([inside[:, rings - 1, :3] for rings in DOMAINS])
+    return k, inside[:, -1, 3] + _front_stresses(solution, integral.curve)
+
+
+def _front_stresses(solution: Solution, curve: FrontCurve) -> Floats:
+    """The moments (station, l) of what T has beyond its integral: nu E' strain33 + stress22."""
+    u, weights = curve.quadrature
+    slopes = curve.interpolate(solution.u[curve.front.nodes], u, slope=True)
+    along = curve.interpolate(curve.nodes, u, slope=True)
+    strain = np.einsum("gi,gil->gl", along, slopes) / curve.speed(u)[:, None] ** 2
+    pressure = solution.model.crack.normal @ solution.face_tractions(curve.points(u))
+    material = solution.material
+    return weights @ (material.nu * material.moduli[0] * strain - pressure)
+
+
+def _volume_terms(points: Floats, tube: Tube, line: Line, material: Elastic) -> sparse.bsr_array:
+    rows = {element: tube.groups(b[:, : element.corners]) for element, b in tube.cells.items()}
+    matrix = empty_matrix(rows, tube.cells, (tube.group_count, len(points)), FIELDS)
+    storage = matrix.indptr, matrix.indices, matrix.data
+    jobs = [(element, block, _inside(element)) for element, block in tube.cells.items()]
+    jobs += [(element, block, _on_side(element, side)) for element, side, block in tube.boundary]
+    for element, block, tables in jobs:
+        groups = tube.groups(block[:, : element.corners])
+        guesses = tube.station[block[:, 0]].astype(float)
+        arguments = points, np.ascontiguousarray(block), groups, guesses, tables, line
+        over_rows(add_cells, matrix.indptr, *arguments, material.nu, storage)
+    return matrix * material.mu
+
+
+def _inside(element: Element) -> Tables:
+    at, weights = element.rule()
+    q, slopes = element.linear.values(at), element.linear.gradients(at)
+    shape = element.shape
+    return (
+        shape.values(at),
+        shape.gradients(at),
+        q * weights[:, None],
+        slopes * weights[:, None, None],
+    )
+
+
+def _on_side(element: Element, side: int) -> Tables:
+    face, nodes = element.faces[side]
+    corners = element.shape.nodes[nodes[: face.corners]]
+    on_face, weights = face.rule(4)
+    at = face.linear.values(on_face) @ corners
+    tangents = np.einsum("gaj,ai->jgi", face.linear.gradients(on_face), corners)
+    outward = np.cross(*tangents) * weights[:, None]
+    q = element.linear.values(at)
+    return (
+        element.shape.values(at),
+        element.shape.gradients(at),
+        0 * q,
+        -q[..., None] * outward[:, None],
+    )
+
+
+def _face_terms(
+    model: Model, tube: Tube, curve: FrontCurve, line: Line
+) -> tuple[Floats, sparse.csr_array]:
+    """The crack faces add traction q sqrt(2 / (pi r)) to the moments of K, half from each."""
+    points, crack = model.mesh.points, model.crack
+    places, matrices = [], []
+    for faces in (crack.upper, crack.lower):
+        for element, block in touching(faces, tube.ring < tube.rings).items():
+            on, corners = surface(points, {element: block}), block[:, : element.corners]
+            q = np.tile(element.linear.values(element.rule(4)[0]), (len(block), 1))
+            corners = np.repeat(corners, len(q) // len(block), axis=0)
+            u, x1, _, _ = project_all(on.points, tube.station[corners[:, 0]].astype(float), line).T
+            axes = curve.axes(u.clip(0, curve.segments))[:, [1, 0, 2]]
+            weights = (
+                np.sign(curve.front.normal @ crack.normal)
+                * on.areas
+                / np.sqrt(2 * np.pi * np.abs(x1))
+            )
+            values = np.einsum("g,ga,gmi->gami", weights, q, axes)
+            rows = FIELDS * tube.groups(corners)[:, :, None, None] + np.arange(3)[:, None]
+            columns = 3 * np.arange(len(q))[:, None, None, None] + np.arange(3)
+            indices = tuple(index.ravel() for index in np.broadcast_arrays(rows, columns))
+            shape = FIELDS * tube.group_count, 3 * len(q)
+            matrices.append(sparse.csr_array((values.ravel(), indices), shape=shape))
+            places.append(on.points)
+    return np.concatenate(places), sparse.hstack(matrices, format="csr")

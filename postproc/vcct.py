@@ -1,0 +1,102 @@
+"""K by the modified virtual crack closure technique, on quarter-point cells.
+
+G is the work of closing the crack over the length L of the cell ahead, with r = L rho^2:
+
+    G = 1 / (2 L) integral of stress(r) opening(L - r) dr
+    stress = alpha / rho + beta,    opening = d sqrt(r) + e r
+
+The shape functions across the cell are (1 - rho)(1 - 2 rho) at the front and 4 rho (1 - rho)
+at the quarter point, so the forces per length of front are
+
+    f_tip = L alpha / 3,    f_quarter = L (4 alpha + 2 beta) / 3
+
+and G = alpha (pi d sqrt(L) / 4 + 2 e L / 3) + beta (d sqrt(L) / 3 + e L / 4), which is Raju's
+(1987) two-force formula. Nodal forces are summed with hat weights along the front: a hat times
+either shape function is within the 8-node face's span, so the sums are exact moments of f.
+"""
+
+import numpy as np
+
+from fem.arrays import Floats, Ints
+from fem.assembly import stiffness
+from fem.crack import faces_along
+from fem.elements import QUAD8
+from fem.loads import surface
+from fem.mesh import Cells, faces_within, node_mask, select, touching
+from postproc.cod import in_modes, opening, spoke_length
+from postproc.front_curve import FrontCurve
+from postproc.solution import Solution
+
+
+def vcct(solution: Solution, curve: FrontCurve, u: Floats, modified: bool = True) -> Floats | None:
+    """K (p, m, l), or None where the front has no row of quadrilaterals behind and ahead.
+
+    `modified` continues a crack-face load over the virtual extension, as it must be.
+    """
+    points, crack = solution.model.mesh.points, solution.model.crack
+    above, below = _sides(solution, curve)
+    ahead, terms = _ligament(solution, curve, above, below), opening(solution, curve, u)
+    if ahead is None or terms is None:
+        return None
+
+    forces = _ligament_forces(solution, above, below, curve)
+    if modified:
+        forces += _face_forces(solution, {QUAD8: ahead})
+    root = np.sqrt(spoke_length(points, ahead, curve, curve.quadrature[0]))
+    recover = curve.recovery(u, root)  # the forces grow as sqrt(L), which varies along the front
+    moments = _moments(forces, ahead, curve, crack.normal)
+    length = spoke_length(points, ahead, curve, u)[:, None, None]
+    tip, quarter = np.einsum("ps,ksml->kpml", recover, moments) / np.sqrt(length)
+
+    alpha, beta = 3 * tip, 1.5 * quarter - 6 * tip
+    d, e = terms[0] * np.sqrt(length), terms[1] * length
+    energy = alpha * (np.pi * d / 4 + 2 * e / 3) + beta * (d / 3 + e / 4)
+    return np.sign(d) * np.sqrt(np.abs(energy) * solution.material.moduli[:, None])
+
+
+def _sides(solution: Solution, curve: FrontCurve) -> tuple[Cells, Cells]:
+    """The cells at the front, above and below the crack's plane."""
+    mesh = solution.model.mesh
+    height = (mesh.points - curve.nodes[0]) @ solution.model.crack.normal
+    near = touching(mesh.cells, curve.front.mask(len(mesh.points)))
+    return (
+        select(near, lambda block: height[block].sum(axis=1) > 0),
+        select(near, lambda block: height[block].sum(axis=1) < 0),
+    )
+
+
+def _ligament(solution: Solution, curve: FrontCurve, above: Cells, below: Cells) -> Ints | None:
+    points = solution.model.mesh.points
+    shared = node_mask(above, len(points)) & node_mask(below, len(points))
+    faces = faces_along(curve.front, faces_within(above, shared))
+    if faces is None:
+        return None
+    spokes = points[faces[:, 3]] - points[faces[:, 0]]
+    flat = np.abs(spokes @ curve.front.normal) < 1e-3 * np.linalg.norm(spokes, axis=1)
+    return faces if flat.all() else None
+
+
+def _ligament_forces(solution: Solution, above: Cells, below: Cells, curve: FrontCurve) -> Floats:
+    """The nodal forces (n, i, l) of the stress on the plane ahead, at and next to the front."""
+    points, u = solution.model.mesh.points, solution.u
+    flat = u.reshape(-1, u.shape[-1])
+    up, down = (stiffness(points, cells, solution.material) @ flat for cells in (above, below))
+    # The front's nodes also bear a share of the load on the faces behind.
+    behind = touching(solution.model.crack.upper, curve.front.mask(len(points)))
+    return (down - up).reshape(u.shape) / 2 + _face_forces(solution, behind)
+
+
+def _face_forces(solution: Solution, faces: Cells) -> Floats:
+    on = surface(solution.model.mesh.points, faces)
+    tractions = solution.face_tractions(on.points)
+    return on.forces(tractions.reshape(len(tractions), -1)).reshape(solution.u.shape)
+
+
+def _moments(forces: Floats, ahead: Ints, curve: FrontCurve, upward: Floats) -> Floats:
+    """The hat-weighted forces (2, station, m, l) on the front and on the quarter points."""
+    count = len(curve.nodes) - curve.front.closed
+    u = np.arange(count) / 2
+    tip = in_modes(forces[curve.front.nodes[:count]], curve, u, upward)
+    quarter_points = np.r_[ahead[:, 7], ahead[-1, 5]][: curve.stations]
+    quarter = in_modes(forces[quarter_points], curve, u[::2], upward)
+    return np.stack([np.einsum("ps,pml->sml", curve.hats(u), tip), quarter])
