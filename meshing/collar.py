@@ -1,6 +1,7 @@
 """A curved crack at a hole: its plane is swept around the bore, and a coarse plate lies outside."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from meshing.band import band
 from meshing.curved import Layers, curved_crack
 from meshing.fill import Region, fill, line_seeds, plate_seeds
 from meshing.resolution import Resolution
-from meshing.soup import Soup, extrude, join, moved, right_handed
+from meshing.soup import extrude, join, moved, right_handed
 from meshing.weld import Part, Planes
 
 
@@ -31,12 +32,19 @@ def collar_crack(
     radius, span = plate.holes[0].radius, np.pi / cracks
     angles = plate.holes[0].angle + 2 * span * np.arange(cracks)
     length = float(front(np.linspace(0, 1, 101))[:, 0].max())
-    ligament = float(distance_to_edge(plate, angles).min()) - radius - length
+    tips = (radius + length) * np.c_[np.cos(angles), np.sin(angles)]
+    ligament = float(np.minimum(tips - plate.low, plate.high - tips).min())
     margin = min(max(length, thickness), 0.7 * ligament)
+    round_margin = 0.7 * (min(*plate.high, *-plate.low) - radius - length)
+    if round_margin > 0.3 * margin:  # a round collar is better than a wide one
+        margin = min(margin, round_margin)
     size = np.array([length + margin, thickness])
 
     path = band(front, size, (True, True), lambda p: 0.6 * (radius + p[:, 0]), resolution)
-    widest = 1.3 * resolution.turn
+    # The collar's outer edges are arcs, whose bulge must fit in the gap to the plate's edge.
+    widest = min(
+        1.3 * resolution.turn, resolution.step * np.sqrt(0.6 * ligament / (radius + size[0]))
+    )
     layers = Layers(
         lambda p: span * (radius + p[..., 0]),
         lambda share: np.minimum(resolution.growth * share, widest / span),
@@ -46,46 +54,43 @@ def collar_crack(
     seeds = np.c_[0 * bore, bore, np.full(20, 2 * resolution.turn * radius)]
     block = curved_crack(path, size, seeds, layers, resolution)
 
-    def wrap(angle: float, side: int) -> Field:
-        def place(points: Floats) -> Floats:
-            x, y, z = np.moveaxis(points, -1, 0)
-            theta = angle + side * y / (radius + x)
-            r = radius + x * _squeeze(plate, theta, angles, size[0], ligament)
-            return np.stack([r * np.cos(theta), r * np.sin(theta), z], axis=-1)
+    squeeze = _squeeze(plate, span, size[0], ligament)
 
-        return place
+    def wrap(points: Floats, angle: float, side: int = 1) -> Floats:
+        turn = points[..., 1] / (radius + points[..., 0])
+        r = radius + points[..., 0] / np.sqrt(1 + squeeze * _away(turn, span))
+        plan = np.stack([r * np.cos(angle + side * turn), r * np.sin(angle + side * turn)], axis=-1)
+        return np.concatenate([plan, points[..., 2:]], axis=-1)
 
-    collar = [right_handed(moved(block.cells, wrap(a, side))) for a in angles for side in (1, -1)]
-    turns, levels = _outer_side(block.cells, size[0])
-    outline = np.vstack(
-        [wrap(a, 1)(np.c_[np.full(len(turns), size[0]), turns, 0 * turns])[:, :2] for a in angles]
-    )
+    halves = [partial(wrap, angle=angle, side=side) for angle in angles for side in (1, -1)]
+    collar = [right_handed(moved(block.part.cells, half)) for half in halves]
+    around = np.vstack([block.outline[:0:-1] * [1, -1], block.outline[:-1]])
+    outline = np.vstack([wrap(around, angle) for angle in angles])
     low = np.array([planes.get(axis, plate.low[axis]) for axis in (0, 1)])
     region = replace(plate, low=low, holes=(), patches=(outline,))
-    seeds = line_seeds(np.vstack([outline, outline[:1]])) * [1, 1, 0.8]
-    seeds = np.vstack([seeds, plate_seeds(replace(plate, holes=()), resolution)])
+    near, far = (
+        line_seeds(np.vstack([outline, outline[:1]])),
+        plate_seeds(replace(plate, holes=()), resolution),
+    )
+    seeds = np.vstack([near, far.clip([-np.inf, -np.inf, near[:, 2].max()])])
     plan = fill(region, seeds, 0.5 * resolution.growth)
     return Part(
-        join(*collar, extrude(plan, levels)),
-        np.vstack([wrap(a, 1)(block.front) for a in angles]),
-        np.vstack([wrap(a, 1)(block.wake) for a in angles]),
+        join(*collar, extrude(plan, block.levels)),
+        np.vstack([wrap(block.part.front, angle) for angle in angles]),
+        np.vstack([wrap(block.part.wake, angle) for angle in angles]),
         np.array([-np.sin(angles[0]), np.cos(angles[0]), 0]),
-        block.rings,
+        block.part.rings,
     )
 
 
-def _squeeze(plate: Region, theta: Floats, angles: Floats, width: float, ligament: float) -> Floats:
-    """The share of its full width that the collar can have, and stay clear of the plate's edges."""
-    radius = plate.holes[0].radius
-    room = distance_to_edge(plate, theta) - radius
-    away = np.abs(np.angle(np.exp(1j * (theta[..., None] - angles)))).min(axis=-1)
-    gap = np.minimum(0.3 * room, 0.25 * ligament + 0.3 * (radius + width) * away)
-    return np.minimum(1, (room - gap) / width)
+def _away(turn: Floats, span: float) -> Floats:
+    """0 at each crack and 1 half way between, smoothly."""
+    return np.sin(np.pi / 2 * turn / span) ** 2
 
 
-def _outer_side(block: Soup, x: float) -> tuple[Floats, Floats]:
-    """The y, to both sides of the crack, and the z of the corner nodes on the block's far side."""
-    corners = np.concatenate([b[:, : e.corners].reshape(-1, 3) for e, b in block.items()])
-    _, y, z = corners[corners[:, 0] > x * (1 - 1e-9)].T
-    y, z = (v[np.r_[True, np.diff(v) > 1e-8 * v[-1]]] for v in (np.sort(y), np.sort(z)))
-    return np.r_[-y[:0:-1], y[:-1]], z
+def _squeeze(plate: Region, span: float, width: float, ligament: float) -> float:
+    """The least k for which a collar of width / sqrt(1 + k away) stays clear of the edges."""
+    hole, turns = plate.holes[0], (np.arange(720) + 0.5) * np.pi / 360
+    room = distance_to_edge(plate, hole.angle + turns) - hole.radius
+    fits = room - np.minimum(0.25 * room, 0.25 * ligament)
+    return float(np.max(((width / fits) ** 2 - 1) / _away(turns, span), initial=0))

@@ -37,6 +37,13 @@ class Layers:
     far: float | None = None  # the box's share of `top` on the side x = max, if that must be level
 
 
+@dataclass(frozen=True)
+class Block:
+    part: Part
+    outline: Floats  # x and y of the faces on the side x = max, where the layers are level
+    levels: Floats  # z of the corner nodes on that side
+
+
 def ellipse(length: float, depth: float, thickness: float) -> Field:
     """The front with these semi-axes in x and z, from z = 0 to x = 0 or to z = thickness."""
     end = np.arcsin(min(1.0, thickness / depth))
@@ -45,7 +52,7 @@ def ellipse(length: float, depth: float, thickness: float) -> Field:
 
 def curved_crack(
     band: Band, size: Floats, seeds: Floats, layers: Layers, resolution: Resolution
-) -> Part:
+) -> Block:
     """The block on the upper side of the plane y = 0, for 0 <= (x, z) <= size."""
     side = (resolution.sectors + 2) // 4
     across = np.linspace(-1, 1, resolution.sectors - 2 * side + 1)
@@ -67,12 +74,19 @@ def curved_crack(
     box = _box_height(band, lid, size, layers)
 
     plane = join(_strip(band, lid), outside)
+    growing, end = _growing(plane, box, layers.size), np.array([size[0], 0])
     beside = _columns(outside, lambda p: np.linspace(0, box(p), side + 1), layers.top)
-    above = _columns(plane, _growing(plane, box, layers.size), layers.top)
+    cells = join(tube, beside, _columns(plane, growing, layers.top))
     front = _lift(band.points, np.zeros(len(band.points)))
-    wake = band.at(np.array([0]), -band.width[:1])
-    cells = join(tube, beside, above)
-    return Part(cells, front, _lift(wake, np.zeros(1)), np.array([0.0, 1.0, 0.0]), len(radii))
+    wake = _lift(band.at(np.array([0]), -band.width[:1]), np.zeros(1))
+
+    shares = np.r_[np.linspace(0, box(end), side + 1)[:-1], growing(end)]
+    x, z = np.concatenate([b[:, : e.corners].reshape(-1, 2) for e, b in outside.items()]).T
+    return Block(
+        Part(cells, front, wake, np.array([0.0, 1.0, 0.0]), len(radii)),
+        np.c_[np.full(len(shares), size[0]), shares * layers.top(end)],
+        np.unique(z[x > size[0] * (1 - 1e-9)]),
+    )
 
 
 def _lift(points: Floats, y: Floats) -> Floats:

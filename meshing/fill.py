@@ -11,7 +11,7 @@ from fem.elements import QUAD8, TRIANGLE6
 from fem.mesh import gather
 from meshing.gmsh_model import gmsh_model
 from meshing.resolution import Resolution
-from meshing.soup import Soup, anticlockwise
+from meshing.soup import Soup, anticlockwise, join
 
 _SPAN = 1000.0  # Gmsh's tolerances are absolute, so every region is scaled to this size
 _GMSH_TYPES = {QUAD8: 16, TRIANGLE6: 9}
@@ -76,11 +76,29 @@ def fill(region: Region, seeds: Floats, growth: float) -> Soup:
         points = np.zeros((int(tags.max()) + 1, 2))
         points[tags] = coordinates.reshape(-1, 3)[:, :2] / scale
         cells = {e: gmsh.model.mesh.getElementsByType(code)[1] for e, code in _GMSH_TYPES.items()}
-    return anticlockwise(
+    sheet = anticlockwise(
         gather(
             (e, points[nodes.reshape(-1, 2 * e.corners).astype(int)]) for e, nodes in cells.items()
         )
     )
+    return _without_flat_corners(sheet)
+
+
+def _without_flat_corners(sheet: Soup) -> Soup:
+    """Halve each quadrilateral that has a nearly flat corner, which a curved side could fold."""
+    if QUAD8 not in sheet:
+        return sheet
+    quads = sheet[QUAD8]
+    corners = quads[:, :4] @ [1, 1j]
+    turns = np.angle(
+        (np.roll(corners, -1, axis=1) - corners) / (corners - np.roll(corners, 1, axis=1))
+    )
+    flat = turns.min(axis=1) < np.radians(35)
+    order = (turns[flat].argmin(axis=1)[:, None] + np.arange(4)) % 4
+    cut = np.take_along_axis(quads[flat], np.c_[order, order + 4][..., None], axis=1)
+    cut = np.concatenate([cut, (cut[:, :1] + cut[:, 2:3]) / 2], axis=1)
+    halves = cut[:, [[0, 1, 2, 4, 5, 8], [2, 3, 0, 6, 7, 8]]].reshape(-1, 6, 2)
+    return join(sheet | {QUAD8: quads[~flat]}, {TRIANGLE6: halves})
 
 
 def _draw(occ: Any, region: Region, scale: float) -> None:

@@ -62,7 +62,7 @@ class _Elliptical(Plate):
             front, self._section, (not in_z, not in_x), lambda p: 0 * p[:, 0] + top, resolution
         )
         layers = Layers(lambda p: np.full(p.shape[:-1], top), lambda y: resolution.growth * y)
-        block = curved_crack(path, self._section, np.empty((0, 3)), layers, resolution)
+        block = curved_crack(path, self._section, np.empty((0, 3)), layers, resolution).part
         part = replace(
             block,
             cells=moved(block.cells, lambda p: p + self._origin),
