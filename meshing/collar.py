@@ -45,6 +45,8 @@ def collar_crack(
     widest = min(
         1.3 * resolution.turn, resolution.step * np.sqrt(0.6 * ligament / (radius + size[0]))
     )
+    squeeze = _squeeze(plate, span, size[0], ligament)
+    widest /= (1 + squeeze) ** 0.25
     layers = Layers(
         lambda p: span * (radius + p[..., 0]),
         lambda share: np.minimum(resolution.growth * share, widest / span),
@@ -53,8 +55,6 @@ def collar_crack(
     bore = np.linspace(0, thickness, 20)
     seeds = np.c_[0 * bore, bore, np.full(20, 2 * resolution.turn * radius)]
     block = curved_crack(path, size, seeds, layers, resolution)
-
-    squeeze = _squeeze(plate, span, size[0], ligament)
 
     def wrap(points: Floats, angle: float, side: int = 1) -> Floats:
         turn = points[..., 1] / (radius + points[..., 0])

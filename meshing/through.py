@@ -57,7 +57,7 @@ def through_crack(
     levels, needed = _levels(thickness, float(tips[0].position[0]), surface, step, resolution)
     inside = levels[levels <= thickness / 2]
     thinnest = np.minimum(
-        0.3 * resolution.growth * radii * min(sizes), 0.15 * resolution.step * thickness
+        0.15 * resolution.growth * radii * min(sizes), 0.15 * resolution.step * thickness
     )
     stacks = [inside]
     for ring, least in enumerate(thinnest[1:], start=1):

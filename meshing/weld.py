@@ -33,7 +33,7 @@ class Part:
 def weld(part: Part, planes: Planes, surfaces: dict[str, Field], through: bool) -> Model:
     """The whole body. Each of `surfaces` gives the distance of points from that surface."""
     cells = where(part.cells, lambda centres: _kept(centres, planes))
-    mesh, tolerance = _share_nodes(cells)
+    mesh, tolerance = share_nodes(cells)
     front, wake = (_nodes_at(mesh.points, x, 10 * tolerance) for x in (part.front, part.wake))
     mesh = with_quarter_points(mesh, front)
     try:
@@ -60,7 +60,7 @@ def _kept(points: Floats, planes: Planes) -> Mask:
     return (points[:, list(planes)] > list(planes.values())).all(axis=1)
 
 
-def _share_nodes(soup: Soup) -> tuple[Mesh, float]:
+def share_nodes(soup: Soup) -> tuple[Mesh, float]:
     """The mesh, and the distance within which two points count as one."""
     shortest = min(
         np.linalg.norm(np.diff(block[:, e.edges], axis=2), axis=-1).min()

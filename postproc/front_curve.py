@@ -31,14 +31,13 @@ class FrontCurve:
 
     @property
     def length(self) -> float:
-        return float(self._arc(self.segments))
+        return float(self._arc[1][-1])
 
     def s(self, u: Floats) -> Floats:
-        return self._arc(u) / self.length
+        return np.interp(u, *self._arc) / self.length
 
     def u(self, s: Floats) -> Floats:
-        table = np.linspace(0, self.segments, 64 * self.segments + 1)
-        return np.interp(s, self.s(table), table)
+        return np.interp(s * self.length, *self._arc[::-1])
 
     def locate(self, u: Floats) -> tuple[Ints, Floats]:
         """The segment of each place, and its coordinate from 0 to 1 in it."""
@@ -124,7 +123,7 @@ class FrontCurve:
                 depth = (self.nodes[-end] - self.points(inward)) @ normal
                 rising = np.maximum.accumulate(depth)
                 places[end] = float(self.s(np.interp(inset * rising[-1], rising, inward)))
-        return np.array(places)
+        return np.round(places, 10)
 
     def _stretched(self, u: Floats) -> Floats:
         """s, or its logarithm toward a free surface, where K goes as a power of the distance."""
@@ -135,7 +134,7 @@ class FrontCurve:
         return start * np.log(s + 0.2 * first) - end * np.log(1 - s + 0.2 * (1 - last))
 
     @cached_property
-    def _arc(self) -> CubicSpline:
-        u = np.linspace(0, self.segments, 8 * self.segments + 1)
-        steps = self.speed((u[:-1] + u[1:]) / 2) / 8
-        return CubicSpline(u, np.r_[0, np.cumsum(steps)])
+    def _arc(self) -> tuple[Floats, Floats]:
+        """A table of u and the length up to it."""
+        u = np.linspace(0, self.segments, 32 * self.segments + 1)
+        return u, np.r_[0, np.cumsum(self.speed((u[:-1] + u[1:]) / 2))] / 32

@@ -1,0 +1,59 @@
+"""Shorthands for the tests."""
+
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import crackfront as cf
+from crackfront.trial import trial
+from fem.loads import rigid_motions
+from fem.solvers import SOLVERS
+from meshing.resolution import Resolution
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+METHODS = ("integral", "cod", "vcct")
+PULL = cf.Tension(stress=1)
+
+
+def make_case(geometry, *loads, nu=0.3, E=1000, **accuracy):
+    material = cf.Material(E=E, nu=nu)
+    return cf.Case(
+        geometry=geometry,
+        material=material,
+        loads=loads or [PULL],
+        accuracy=cf.Accuracy(**accuracy),
+    )
+
+
+def solve(geometry, *loads, **keys):
+    return cf.run(make_case(geometry, *loads, **keys))
+
+
+def one_mesh(case, level=1):
+    return trial(case, Resolution(level), SOLVERS["auto"], lambda line: None)
+
+
+@cache
+def example(name):
+    return cf.run(cf.read_case(EXAMPLES / f"{name}.toml"))
+
+
+def inside(curve):
+    return np.char.find(curve.flag, "surface") < 0
+
+
+def command(*arguments, **keys):
+    line = [sys.executable, "-m", "crackfront", *map(str, arguments)]
+    return subprocess.run(
+        line, capture_output=True, text=True, encoding="utf-8", timeout=280, **keys
+    )
+
+
+def assert_same_but_for_rigid_motion(points, u, exact, tolerance=1e-9):
+    motions, difference = rigid_motions(points).reshape(-1, 6), (u - exact).ravel()
+    rest = difference - motions @ np.linalg.lstsq(motions, difference)[0]
+    assert np.abs(rest).max() < tolerance * np.abs(exact).max()
