@@ -9,16 +9,26 @@ from ._internal import InputError as InputError
 from ._internal import SurfaceCrack as SurfaceCrack
 from .analysis import AccuracyWarning as AccuracyWarning
 from .analysis import run as run
+from .angle import AngleScan as AngleScan
+from .angle import Peak as Peak
+from .angle import critical_angle as critical_angle
 from .case import Accuracy as Accuracy
 from .case import Case as Case
 from .case import Material as Material
 from .case import read_case as read_case
+from .crack_face import CrackFace as CrackFace
 from .loads import Bending as Bending
-from .loads import CrackFace as CrackFace
 from .loads import Pin as Pin
 from .loads import Tension as Tension
+from .pin_contact import Contact as Contact
 from .results import Curve as Curve
 from .results import Point as Point
 from .results import Result as Result
+from .uncracked import Stress as Stress
+from .uncracked import Uncracked as Uncracked
+from .uncracked import uncracked_stress as uncracked_stress
+from .weights import Weights as Weights
+from .weights_build import build_weights as build_weights
+from .weights_file import read_weights as read_weights
 
 __version__: str

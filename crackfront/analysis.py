@@ -3,19 +3,19 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from crackfront.case import Case, load_cases
+from crackfront.case import Case, load_cases, require_loads
 from crackfront.handbook import handbook_curve
+from crackfront.pin_contact import contact_result
 from crackfront.refinement import DEFAULT_TOLERANCE, Refined, refine
-from crackfront.results import Curve, Result, make_curve
+from crackfront.results import Curve, Result, make_curve, stations_of
 from crackfront.trial import Progress, trial
-from fem.arrays import Floats
-from fem.solvers import SOLVERS
+from fem.solvers import SOLVERS, Solver
 from meshing.spec import require, suggestion
 from postproc.closure import overlap
-from postproc.extraction import Extraction
 
 
 class AccuracyWarning(UserWarning):
@@ -33,21 +33,27 @@ def run(case: Case, *, solver: str = "auto", progress: Progress | None = None) -
     return result
 
 
-def solve_case(case: Case, solver: str = "auto", progress: Progress | None = None) -> Refined:
-    require(
-        isinstance(case, Case), f"expected a Case, not {case!r}. read_case reads one from a file"
-    )
-    require(solver in SOLVERS, f"unknown solver {solver!r}. {suggestion(solver, list(SOLVERS))}")
-    report = progress or (lambda line: None)
+def solver_named(name: str) -> Solver:
+    require(name in SOLVERS, f"unknown solver {name!r}. {suggestion(name, list(SOLVERS))}")
+    return SOLVERS[name]
+
+
+def solve_case(
+    case: Case, solver: str = "auto", progress: Progress | None = None, weights: bool = False
+) -> Refined:
+    require_loads(case)
+    chosen, report = solver_named(solver), progress or (lambda line: None)
     return refine(
-        lambda resolution: trial(case, resolution, SOLVERS[solver], report), case.accuracy
+        lambda resolution: trial(case, resolution, chosen, report, weights), case.accuracy
     )
 
 
 def result_of(case: Case, refined: Refined) -> Result:
-    curves = tuple(_curves(case, refined))
-    notes = tuple(_notes(case, refined))
-    return Result(curves, not refined.shortfall, refined.worst, refined.trial.unknowns, notes)
+    curves, notes = tuple(_curves(case, refined)), tuple(_notes(case, refined))
+    contacts = tuple(contact_result(*pair) for pair in refined.trial.pressures.items())
+    return Result(
+        curves, not refined.shortfall, refined.worst, refined.trial.unknowns, notes, contacts
+    )
 
 
 def _curves(case: Case, refined: Refined) -> Iterator[Curve]:
@@ -58,39 +64,35 @@ def _curves(case: Case, refined: Refined) -> Iterator[Curve]:
             zip(solved.fronts, refined.errors, strict=True), 1
         ):
             k, error = front.K[..., index], errors[:, index]
-            flags = _flags(front, k, error)
-            quoted = make_curve(name, number, front, solved.scales[index], k, moduli)
-            yield replace(quoted, T=front.T[:, index], error=error, flag=flags)
+            curve = partial(
+                make_curve,
+                name,
+                number,
+                at=stations_of(front),
+                scale=solved.scales[index],
+                moduli=moduli,
+            )
+            quoted = replace(curve("integral", k=k, error=error), T=front.T[:, index])
+            yield quoted
             for method, values in front.others.items():
-                other = values[..., index] if values is not None else np.full_like(k, np.nan)
-                curve = make_curve(name, number, front, solved.scales[index], other, moduli)
-                yield replace(
-                    curve,
-                    method=method,
-                    error=error + np.abs(other - k).max(axis=1),
-                    flag=flags if values is not None else np.full(len(k), "unsuited"),
-                )
+                other = np.full_like(k, np.nan) if values is None else values[..., index]
+                yield curve(method, k=other, error=error + np.abs(other - k).max(axis=1))
             if known := handbook_curve(case.geometry, loads, quoted, moduli):
                 yield known
 
 
-def _flags(front: Extraction, k: Floats, error: Floats) -> Floats:
-    reasons = {
-        "surface": front.near_surface,
-        "boundary": front.near_boundary & ~front.near_surface,
-        "closed": k[:, 0] < -error,
-    }
-    return np.array([" ".join(w for w, on in reasons.items() if on[p]) for p in range(len(k))])
+def shortfall_note(case: Case, refined: Refined) -> str:
+    tolerance = case.accuracy.tolerance or DEFAULT_TOLERANCE
+    return (
+        f"The tolerance of {100 * tolerance:.3g}% was not reached: "
+        f"{refined.shortfall.rstrip('.')}. The estimated error is {100 * refined.worst:.2g}%."
+    )
 
 
 def _notes(case: Case, refined: Refined) -> Iterator[str]:
     if refined.shortfall:
-        tolerance = case.accuracy.tolerance or DEFAULT_TOLERANCE
-        yield (
-            f"The tolerance of {100 * tolerance:.3g}% was not reached: "
-            f"{refined.shortfall.rstrip('.')}. The estimated error is {100 * refined.worst:.2g}%."
-        )
-    if case.accuracy.level:
+        yield shortfall_note(case, refined)
+    if refined.previous is None:
         yield "One fixed mesh: the error is a rough estimate, from its domains and methods alone."
     for name, share in zip(load_cases(case), overlap(refined.trial.solution), strict=True):
         if share > 0.01:

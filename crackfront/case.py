@@ -6,10 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, model_validator
 
-from crackfront.files import read_text
-from crackfront.loads import Bending, CrackFace, Load, Pin, Tension
+from crackfront.crack_face import CrackFace
+from crackfront.files import decode, read_bytes
+from crackfront.limits import CASE_BYTES
+from crackfront.loads import Bending, Load, Pin, Tension
 from fem.errors import InputError
 from meshing.centre_crack import CentreCrack
 from meshing.compact_tension import CompactTension
@@ -57,7 +59,7 @@ class Accuracy(Spec):
         return self
 
 
-def _of_kind(kinds: dict[str, Any], table: Any) -> Any:
+def _of_kind(kinds: dict[str, Any], table: Any, info: ValidationInfo) -> Any:
     """Make the object that a table's `kind` names."""
     if not isinstance(table, dict):
         return table
@@ -65,12 +67,11 @@ def _of_kind(kinds: dict[str, Any], table: Any) -> Any:
     kind = keys.pop("kind", None)
     require(kind is not None, f"the key 'kind' is required. Allowed: {', '.join(kinds)}")
     require(str(kind) in kinds, f"unknown kind {kind!r}. {suggestion(str(kind), list(kinds))}")
-    return kinds[kind].model_validate(keys)
+    return kinds[kind].model_validate(keys, context=info.context)
 
 
 def _listed(loads: Any) -> Any:
     require(isinstance(loads, list | tuple), "should be a list; in a file, write [[loads]]")
-    require(len(loads) > 0, "at least one load is required")
     return tuple(loads)
 
 
@@ -80,13 +81,19 @@ class Case(Spec):
     loads: Annotated[
         Sequence[Annotated[Load, BeforeValidator(partial(_of_kind, LOADS))]],
         BeforeValidator(_listed),
-    ]
+    ] = ()
     accuracy: Accuracy = Accuracy()
 
     @model_validator(mode="after")
     def _loads_fit(self) -> Self:
         for load in self.loads:
             load._check(self.geometry)
+        for name, loads in load_cases(self).items():
+            pins = [load.clearance for load in loads if isinstance(load, Pin)]
+            require(
+                len(pins) < 2 or set(pins) == {None},
+                f"load {name!r} has more than one pin: contact is not linear, so they cannot be added",
+            )
         return self
 
 
@@ -96,11 +103,24 @@ def load_cases(case: Case) -> dict[str, list[Load]]:
     return {name: [load for load in case.loads if load.name == name] for name in names}
 
 
+def require_loads(case: Case) -> None:
+    require(
+        isinstance(case, Case), f"expected a Case, not {case!r}. read_case reads one from a file"
+    )
+    require(bool(case.loads), "the case has no loads: add at least one [[loads]] table")
+
+
+def as_table(spec: Spec) -> dict[str, Any]:
+    """The keys that a case file would give it."""
+    kind = {"kind": spec.kind} if isinstance(spec, Geometry | Load) else {}
+    return kind | {key: value for key, value in spec if value is not None}
+
+
 def read_case(path: str | Path) -> Case:
     """Read a TOML case file."""
-    text = read_text(Path(path))
+    text = decode(read_bytes(Path(path), CASE_BYTES), Path(path))
     try:
-        return Case.model_validate(tomllib.loads(text))
+        return Case.model_validate(tomllib.loads(text), context=Path(path).parent)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
     except ValidationError as error:

@@ -1,13 +1,14 @@
 """The command line. Each command imports what it needs, so that --help is quick."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from crackfront import __version__
-from crackfront.console import STDOUT, check_output, emit, progress, say
+from crackfront.console import STDOUT, say
 from fem.errors import ComputeError, InputError
 
 app = typer.Typer(
@@ -16,7 +17,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+weights = typer.Typer(
+    help="Weight functions: K for any stress, with no solve.", no_args_is_help=True
+)
+app.add_typer(weights, name="weights")
 
+WeightsFile = Annotated[Path, typer.Argument(metavar="FILE", help="From 'weights build'.")]
+OutputFile = Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")]
+ContactFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the pin's pressure to this CSV file.")
+]
+LoadName = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which load, where there are several.")
+]
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A TOML case file.")]
 CsvFile = Annotated[
     Path | None,
@@ -58,26 +71,80 @@ def new(kind: Annotated[str, typer.Argument(metavar="KIND", help="The geometry."
 
 
 @app.command()
-def run(file: CaseFile, csv: CsvFile = None, solver: SolverName = "auto") -> None:
+def run(
+    file: CaseFile, csv: CsvFile = None, contact: ContactFile = None, solver: SolverName = "auto"
+) -> None:
     """Compute K along the crack's front."""
-    from crackfront.analysis import result_of, solve_case
-    from crackfront.case import read_case
-    from crackfront.results import COLUMNS, csv_text, rows
+    from crackfront import commands
 
-    case = read_case(file)
-    check_output(csv, file)
-    with progress() as report:
-        result = result_of(case, solve_case(case, solver, report))
-    if csv != STDOUT:
-        print(result)
-    if csv:
-        emit(csv, csv_text([COLUMNS, *rows(result)]))
-    for note in result.notes:
-        say(f"note: {note}")
-    raise typer.Exit(0 if result.converged else 1)
+    commands.run(file, csv, contact, solver)
+
+
+@app.command()
+def stress(
+    file: CaseFile,
+    angle: Annotated[
+        float | None, typer.Option(metavar="DEGREES", help="The case's unless given.")
+    ] = None,
+    load: LoadName = None,
+    csv: Annotated[
+        Path, typer.Option(metavar="FILE", help="Standard output unless given.")
+    ] = STDOUT,
+    contact: ContactFile = None,
+) -> None:
+    """Tabulate the uncracked stress on a radial plane of a hole."""
+    from crackfront import commands
+
+    commands.stress(file, angle, load, csv, contact)
+
+
+@app.command()
+def angle(
+    file: CaseFile,
+    angles: Annotated[
+        tuple[float, float, float] | None,
+        typer.Option(metavar="FROM TO STEP", help="In degrees; -90 90 5 unless given."),
+    ] = None,
+    csv: CsvFile = None,
+) -> None:
+    """Find the angle at which a crack at a hole has its largest K1."""
+    from crackfront import commands
+
+    commands.angle(file, angles, csv)
+
+
+@weights.command()
+def build(file: CaseFile, output: OutputFile, solver: SolverName = "auto") -> None:
+    """Save the weight functions of a case's geometry."""
+    from crackfront import commands
+
+    commands.build_weights(file, output, solver)
+
+
+@weights.command()
+def apply(
+    file: WeightsFile,
+    table: Annotated[
+        Path, typer.Argument(metavar="STRESS", help="Columns: x, [z,] normal, shear_x, shear_z.")
+    ],
+    csv: CsvFile = None,
+) -> None:
+    """Compute K for a table of stresses, with no solve."""
+    from crackfront import commands
+
+    commands.apply_weights(file, table, csv)
+
+
+@weights.command()
+def coefficients(file: WeightsFile) -> None:
+    """Print the coefficients of Heo's tip functions, as CSV."""
+    from crackfront import commands
+
+    commands.coefficients(file)
 
 
 def main() -> None:
+    warnings.formatwarning = lambda message, *_, **__: f"note: {message}\n"
     try:
         app(prog_name="crackfront")
     except (InputError, ComputeError) as error:

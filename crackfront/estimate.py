@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, Mask
 from postproc.extraction import Extraction
 
 
@@ -39,11 +39,13 @@ def spread(front: Extraction) -> Floats:
 
 
 def _envelope(front: Extraction, differences: Floats) -> Floats:
+    return envelope(front.curve.u(front.s), front.near_surface, differences)
+
+
+def envelope(u: Floats, near_surface: Mask, differences: Floats) -> Floats:
     """The largest over the modes (p, m, l) and nearby points, as a difference can cross zero.
 
     Points near a surface, where K has no limit, do not count against those inside.
     """
-    size = np.abs(differences).max(axis=1)
-    u = front.curve.u(front.s)
-    near = (np.abs(u[:, None] - u) < 1.01) & (front.near_surface[:, None] | ~front.near_surface)
-    return np.stack([size[row].max(axis=0) for row in near])
+    near = (np.abs(u[:, None] - u) < 1.01) & (near_surface[:, None] | ~near_surface)
+    return np.where(near[..., None], np.abs(differences).max(axis=1), 0).max(axis=1)

@@ -10,16 +10,30 @@ from pathlib import Path
 from fem.errors import ComputeError, InputError
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, or in UTF-16 with its byte-order mark."""
+def read_bytes(path: Path, most: int) -> bytes:
     try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    if len(data) > most:
+        raise InputError(f"{path} is larger than the limit of {most >> 20} MB")
+    return data
+
+
+def decode(data: bytes, path: Path, fallback: str | None = None) -> str:
+    """Text in UTF-8 or UTF-16, or else in the `fallback` code page where one is harmless."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-32" if data.startswith(codecs.BOM_UTF32_LE) else "utf-16"
+    elif b"\0" in data[:2]:  # UTF-16 with no mark, starting with a Latin letter
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
     try:
-        return data.decode("utf-16" if wide else "utf-8-sig")
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
+        if fallback and encoding == "utf-8-sig":
+            return data.decode(fallback, errors="replace")
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not UTF-8 text. Save the file as UTF-8") from None
 

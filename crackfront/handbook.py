@@ -6,7 +6,8 @@ from functools import singledispatch
 import numpy as np
 
 from crackfront import formulas, newman_raju
-from crackfront.loads import Bending, CrackFace, Load, Pin, Tension
+from crackfront.crack_face import CrackFace
+from crackfront.loads import Bending, Load, Pin, Tension
 from crackfront.results import Curve
 from fem.arrays import Floats
 from meshing.centre_crack import CentreCrack
@@ -57,7 +58,7 @@ def _action(load: Load, geometry: Geometry) -> tuple[str, float]:
             return f"bending about {load.about}", load.stress
         case Pin():
             return "pin", load.force
-        case CrackFace(normal=(pressure,), shear_x=(0.0,), shear_z=(0.0,)):
+        case CrackFace(normal=(pressure,), shear_x=(0.0,), shear_z=(0.0,), table=None):
             # Uniform pressure equals tension, unless a hole disturbs the uncracked stress.
             return "" if isinstance(geometry, HoleCrack) else "tension", pressure
     return "", 0.0

@@ -2,19 +2,16 @@
 
 import unicodedata
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from numbers import Real
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import PlainValidator, StrictStr, field_validator
+from pydantic import Field, StrictStr, field_validator, model_validator
 
 from fem import arrays
-from fem.arrays import Floats
 from fem.loads import Loading, surface, with_resultant
 from fem.model import Model
 from meshing.geometry import Geometry, Scale
-from meshing.spec import Number, Positive, Spec, require
+from meshing.spec import Number, Spec, require
 
 
 class Load(Spec):
@@ -41,8 +38,7 @@ class Load(Spec):
         """What K is divided by to normalise it."""
 
 
-def _stress_scale(stress: float, geometry: Geometry) -> Scale:
-    root = geometry._root_length
+def stress_scale(stress: float, root: Scale) -> Scale:
     return Scale(stress * root.value, f"S {root.formula}, S = {stress:g}")
 
 
@@ -65,7 +61,7 @@ class Tension(Load):
         return _on_ends(model, lambda points: np.full(len(points), self.stress))
 
     def _scale(self, geometry: Geometry, model: Model) -> Scale:
-        return _stress_scale(self.stress, geometry)
+        return stress_scale(self.stress, geometry._root_length)
 
 
 class Bending(Load):
@@ -84,7 +80,7 @@ class Bending(Load):
         return _on_ends(model, lambda p: self.stress * (2 * p @ lever - low - high) / (high - low))
 
     def _scale(self, geometry: Geometry, model: Model) -> Scale:
-        return _stress_scale(self.stress, geometry)
+        return stress_scale(self.stress, geometry._root_length)
 
 
 class Pin(Load):
@@ -92,14 +88,31 @@ class Pin(Load):
 
     kind: ClassVar[str] = "pin"
 
-    force: Positive
+    force: Number
+    clearance: Annotated[Number, Field(ge=0, le=0.5)] | None = None
+    """over the hole's diameter, for a rigid pin in contact; without it, a cosine pressure"""
+
+    @model_validator(mode="after")
+    def _bears(self) -> Self:
+        require(
+            self.clearance is None or self.force > 0,
+            f"force ({self.force:g}) must be positive with a clearance: the pin bears toward +y, "
+            "and any other force would lift it off",
+        )
+        return self
 
     def _check(self, geometry: Geometry) -> None:
-        geometry._pin(self.force)
+        surfaces = [push.surface for push in geometry._pin(self.force)]
+        require(
+            self.clearance is None or "bore" in surfaces,
+            f"a pin's clearance needs a hole_crack; {geometry.kind} has no contact",
+        )
 
     def _apply(self, geometry: Geometry, model: Model) -> Loading:
         forces = np.zeros_like(model.mesh.points)
         for push in geometry._pin(self.force):
+            if push.surface == "bore" and self.clearance is not None:
+                continue  # found by contact, once the other forces are known
             on = surface(model.mesh.points, model.mesh.surfaces[push.surface])
             pattern = push.pattern(on.points)
             tractions = pattern * push.force / (on.areas @ pattern[:, 1])
@@ -109,71 +122,3 @@ class Pin(Load):
 
     def _scale(self, geometry: Geometry, model: Model) -> Scale:
         return geometry._pin_scale(self.force)
-
-
-def _distribution(value: Any) -> Any:
-    if callable(value):
-        return value
-    terms: list[Any] = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
-    numbers = all(isinstance(term, Real) and not isinstance(term, bool) for term in terms)
-    require(
-        bool(terms) and numbers and bool(np.isfinite(np.array(terms, dtype=float)).all()),
-        f"should be a number, or a list of a polynomial's coefficients, not {value!r}",
-    )
-    return tuple(float(term) for term in terms)
-
-
-Distribution = Annotated[
-    float | Sequence[float] | Callable[[Floats, Floats], Floats], PlainValidator(_distribution)
-]
-
-
-class CrackFace(Load):
-    """The uncracked body's stress on the crack's plane, which the faces bear instead.
-
-    Each stress is a number; or a polynomial's coefficients, lowest power first; or a
-    function of the arrays x and z, in the units of the case.
-    """
-
-    kind: ClassVar[str] = "crack_face"
-
-    normal: Distribution = (0.0,)
-    """positive opens the crack"""
-    shear_x: Distribution = (0.0,)
-    shear_z: Distribution = (0.0,)
-    variable: Literal["x", "z"] = "x"
-    """the polynomials are in x / length, or in z / depth"""
-
-    def _stresses(self, geometry: Geometry, points: Floats) -> Floats:
-        """shear_x, normal and shear_z (g, 3)."""
-        x, z = geometry._on_face(points)
-        length, depth = geometry._face_size
-        variable = x / length if self.variable == "x" else z / depth
-        columns = []
-        for key in ("shear_x", "normal", "shear_z"):
-            given = getattr(self, key)
-            values = given(x, z) if callable(given) else np.polyval(given[::-1], variable)
-            require(
-                np.shape(values) in ((), x.shape) and bool(np.isfinite(values).all()),
-                f"load {self.name!r}: {key} must give one finite stress for each x and z",
-            )
-            columns.append(np.broadcast_to(values, x.shape))
-        return np.stack(columns, axis=-1)
-
-    def _apply(self, geometry: Geometry, model: Model) -> Loading:
-        up = model.crack.normal
-        axes = np.array([np.cross(up, [0, 0, 1]), up, [0, 0, 1]])
-
-        def traction(points: Floats) -> Floats:
-            return self._stresses(geometry, points) @ axes
-
-        upper, lower = (
-            surface(model.mesh.points, f) for f in (model.crack.upper, model.crack.lower)
-        )
-        forces = upper.forces(traction(upper.points)) - lower.forces(traction(lower.points))
-        return Loading(forces, traction)
-
-    def _scale(self, geometry: Geometry, model: Model) -> Scale:
-        nodes = np.concatenate([block.ravel() for block in model.crack.upper.values()])
-        largest = np.abs(self._stresses(geometry, model.mesh.points[nodes])).max()
-        return _stress_scale(float(f"{largest:.6g}"), geometry)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crackfront.case import Accuracy
-from crackfront.estimate import estimate, largest_k
+from crackfront.estimate import change, estimate, largest_k
 from crackfront.trial import Trial
 from fem.arrays import Floats
 from fem.errors import ComputeError
@@ -21,6 +21,7 @@ GROWTH = 2.5  # of the unknowns from one level to the next
 class Refined:
     trial: Trial
     errors: tuple[Floats, ...]  # (p, l) on each front
+    previous: Trial | None = None
     shortfall: str = ""  # why the tolerance was not reached
 
     def relative_errors(self) -> list[Floats]:
@@ -61,7 +62,7 @@ def refine(solve: Callable[[Resolution], Trial], accuracy: Accuracy) -> Refined:
 
 def _is_local(refined: Refined, tolerance: float) -> bool:
     """Whether the error is small along most of each front, so that only they need more cells."""
-    return all(np.all(_typical(error) < 0.5 * tolerance) for error in refined.relative_errors())
+    return all(np.all(_typical(error) < 0.7 * tolerance) for error in refined.relative_errors())
 
 
 def _typical(errors: Floats) -> Floats:
@@ -73,5 +74,5 @@ def _compared(fine: Trial, coarse: Refined, local: bool) -> Refined:
     for new, old, before in zip(fine.fronts, coarse.trial.fronts, coarse.errors, strict=True):
         # More cells along the front say nothing about the error that the whole front shares.
         shared = _typical(before[~old.near_surface]) if local else 0
-        errors.append(estimate(new, old) + shared)
-    return Refined(fine, tuple(errors))
+        errors.append(np.maximum(estimate(new, old), change(new, old) + shared))
+    return Refined(fine, tuple(errors), coarse.trial)

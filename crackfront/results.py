@@ -5,16 +5,19 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 from scipy.interpolate import Akima1DInterpolator
 
 from crackfront.files import write_text
-from fem.arrays import Floats
+from crackfront.pin_contact import Contact
+from fem.arrays import Floats, Ints, Mask
 from meshing.geometry import Scale
 from meshing.spec import require
 from postproc.extraction import Extraction
+
+Choice = TypeVar("Choice")
 
 
 class Point(NamedTuple):
@@ -76,6 +79,7 @@ class Curve:
         nearest = int(np.abs(self.s - s).argmin())
         if abs(self.s[nearest] - s) < 1e-12 or len(self.s) == 1:
             return _point(self, nearest)
+        require(self.method != "tip_weights", f"tip_weights has values only at s = {self.tips}")
         sides = np.searchsorted(self.s, s) + np.array([-1, 0])
         values = [_between(self.s, getattr(self, name), s) for name in Point._fields[1:-2]]
         flag = " ".join(dict.fromkeys(" ".join(self.flag[sides]).split()))
@@ -93,15 +97,19 @@ class Result:
     """of the finest mesh, as solved"""
     notes: tuple[str, ...] = ()
     """what the reader of the numbers should know"""
+    contacts: tuple[Contact, ...] = ()
+    """of the load cases that have a pin with a clearance"""
 
-    def curve(self, load: str | None = None, front: int = 1, method: str = "integral") -> Curve:
-        """One curve. The load may be left out where there is only one."""
+    def curve(self, load: str | None = None, front: int = 1, method: str | None = None) -> Curve:
+        """One curve: unless given, of the only load, and by the method to quote."""
         curves = self.curves
-        for key, wanted in (("load", load), ("front", front), ("method", method)):
-            have = list(dict.fromkeys(getattr(curve, key) for curve in curves))
-            wanted = have[0] if wanted is None and len(have) == 1 else wanted
-            require(wanted in have, f"{key} must be one of {have}, not {wanted!r}")
-            curves = tuple(curve for curve in curves if getattr(curve, key) == wanted)
+        for key, wanted in (
+            ("load", load),
+            ("front", front),
+            ("method", method or curves[0].method),
+        ):
+            chosen = choose(key, wanted, [getattr(curve, key) for curve in curves])
+            curves = tuple(curve for curve in curves if getattr(curve, key) == chosen)
         return curves[0]
 
     def write_csv(self, path: str | Path) -> None:
@@ -114,23 +122,73 @@ class Result:
         return summary(self)
 
 
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """The points of a front at which results are given."""
+
+    s: Floats
+    u: Floats  # the same places, counted in the mesh's segments
+    points: Floats  # (p, i)
+    tips: Floats  # s of the two tips
+    near_surface: Mask
+    near_boundary: Mask
+
+    def only(self, at: Ints) -> "Stations":
+        return Stations(
+            self.s[at],
+            self.u[at],
+            self.points[at],
+            self.tips,
+            self.near_surface[at],
+            self.near_boundary[at],
+        )
+
+
+def stations_of(front: Extraction) -> Stations:
+    u = front.curve.u(front.s)
+    return Stations(
+        front.s, u, front.curve.points(u), front.tips, front.near_surface, front.near_boundary
+    )
+
+
 def make_curve(
-    load: str, number: int, front: Extraction, scale: Scale, k: Floats, moduli: Floats
+    load: str,
+    front: int,
+    method: str,
+    at: Stations,
+    scale: Scale,
+    k: Floats,
+    error: Floats,
+    moduli: Floats,
 ) -> Curve:
-    """The integral's curve for K (p, m), as yet without T, errors and flags."""
-    x, y, z = front.curve.points(front.curve.u(front.s)).T
-    blank, tips = np.full(len(k), np.nan), (float(front.tips[0]), float(front.tips[1]))
-    values = front.s, x, y, z, k[:, 0], k[:, 1], k[:, 2], k**2 @ (1 / moduli), blank, blank
+    """The curve of K (p, m), with its flags and without T."""
+    reasons = {
+        "surface": at.near_surface,
+        "boundary": at.near_boundary & ~at.near_surface,
+        "closed": k[:, 0] < -error,
+        "unsuited": np.isnan(k[:, 0]),
+    }
+    flags = np.array([" ".join(w for w, on in reasons.items() if on[p]) for p in range(len(k))])
+    (x, y, z), (k1, k2, k3) = at.points.T, k.T
+    values = at.s, x, y, z, k1, k2, k3, k**2 @ (1 / moduli), np.full(len(k), np.nan), error, flags
     return Curve(
         load,
-        number,
-        "integral",
+        front,
+        method,
         *values,
-        np.full(len(k), ""),
-        tips,
+        (float(at.tips[0]), float(at.tips[1])),
         float(scale.value),
         scale.formula,
     )
+
+
+def choose(key: str, wanted: Choice | None, have: list[Choice]) -> Choice:
+    """The one wanted, which may go unnamed where there is no other."""
+    have = list(dict.fromkeys(have))
+    if wanted is None and len(have) == 1:
+        return have[0]
+    require(wanted in have, f"{key} must be one of {have}, not {wanted!r}")
+    return have[have.index(cast(Choice, wanted))]
 
 
 def rows(result: Result) -> Iterator[list[object]]:

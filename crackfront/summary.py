@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
+from crackfront.pin_contact import Contact
 from crackfront.results import Curve, Result
 
 HEADINGS = ("", "s", "method", "K1", "K2", "K3", "error", "T", "F1", "flag")
@@ -12,11 +13,20 @@ HEADINGS = ("", "s", "method", "K1", "K2", "K3", "error", "T", "F1", "flag")
 
 def summary(result: Result) -> str:
     blocks = ["\n".join(_block(curves)) for curves in fronts(result)]
-    closing = (
-        f"Quote the integral. Its estimated error is at most {100 * result.error:.2g}% of the "
-        f"largest K ({result.unknowns:,} unknowns)."
+    return "\n\n".join([*blocks, "\n".join([*map(contact_line, result.contacts), verdict(result)])])
+
+
+def verdict(result: Result) -> str:
+    error = f"Its estimated error is at most {100 * result.error:.2g}% of the largest K"
+    error = "It has no error estimate" if np.isnan(result.error) else error
+    return f"Quote the method {result.curves[0].method!r}. {error} ({result.unknowns:,} unknowns)."
+
+
+def contact_line(contact: Contact) -> str:
+    return (
+        f"pin of load {contact.load!r}: in contact over {contact.angle:.0f} degrees, "
+        f"with a peak pressure of {contact.peak:.4g}"
     )
-    return "\n\n".join([*blocks, closing])
 
 
 def fronts(result: Result) -> list[list[Curve]]:
@@ -38,7 +48,7 @@ def table(curves: list[Curve]) -> list[list[str]]:
     stress_digits = _decimals(np.abs(np.nan_to_num(curves[0].T)).max(), 3)
     rows = []
     for place, s in places(curves[0]).items():
-        for curve in (c for c in curves if len(c.s) > 1 or s == 0.5):
+        for curve in (c for c in curves if len(c.s) > 2 or s in c.s):
             p, lead = curve.at(s), [place, f"{s:.3f}"] if curve is curves[0] else ["", ""]
             error = np.ceil(p.error * 10.0**digits) / 10.0**digits  # a bound must not round down
             numbers = [_fixed(value, digits) for value in (p.K1, p.K2, p.K3, error)]
@@ -66,13 +76,18 @@ def remarks(curves: list[Curve]) -> Iterator[str]:
 
 def _block(curves: list[Curve]) -> Iterator[str]:
     yield f"load {curves[0].load!r}, front {curves[0].front}"
-    rows = [list(HEADINGS), *table(curves)]
+    yield from aligned([list(HEADINGS), *table(curves)], left=("", "method", "flag"))
+    yield from (f"  {line}" for line in remarks(curves))
+
+
+def aligned(rows: list[list[str]], left: tuple[str, ...] = ()) -> Iterator[str]:
+    """The lines of a table, flush right but for the columns headed by one of `left`."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        cells = zip(HEADINGS, row, widths, strict=True)
-        text = [c.ljust(w) if h in ("", "method", "flag") else c.rjust(w) for h, c, w in cells]
-        yield ("  " + "  ".join(text)).rstrip()
-    yield from (f"  {line}" for line in remarks(curves))
+        cells = zip(rows[0], row, widths, strict=True)
+        yield (
+            "  " + "  ".join(c.ljust(w) if h in left else c.rjust(w) for h, c, w in cells)
+        ).rstrip()
 
 
 def _decimals(largest: float, figures: int) -> int:

@@ -42,6 +42,9 @@ class Crack:
     rings: int  # how many rings of cells around a front the interaction integral may use
 
 
+NO_CRACK = Crack({}, {}, np.zeros(3), (), 0)
+
+
 def trace_fronts(points: Floats, upper: Cells, lower: Cells) -> list[Ints]:
     """The chains of edges that both faces share.
 

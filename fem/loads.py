@@ -8,6 +8,8 @@ from scipy import sparse
 from fem.arrays import Field, Floats
 from fem.mesh import Cells
 
+FACE_ORDER = 4  # Gauss points each way
+
 
 @dataclass(frozen=True)
 class Surface:
@@ -31,22 +33,28 @@ class Loading:
     face_traction: Field | None = None  # on the upper crack face; the lower bears the opposite
 
 
-def surface(points: Floats, faces: Cells, order: int = 4) -> Surface:
-    spans, shapes = [], []
+def surface(points: Floats, faces: Cells, linear: bool = False) -> Surface:
+    """With `linear`, the surface's `shape` interpolates between corner nodes only."""
+    places, spans, shapes = [], [], []
     for element, block in faces.items():
-        at, weights = element.rule(order)
+        at, weights = element.rule(FACE_ORDER)
         local = points[block] - points[block[:, :1]]
         tangents = np.einsum("fai,gaj->jfgi", local, element.shape.gradients(at), optimize=True)
         spans.append((np.cross(*tangents) * weights[:, None]).reshape(-1, 3))
-        values = np.tile(element.shape.values(at), (len(block), 1))
-        columns = np.repeat(block, len(at), axis=0)
-        indptr = np.arange(len(values) + 1) * block.shape[1]
+        places.append(
+            np.einsum("ga,fai->fgi", element.shape.values(at), points[block], optimize=True)
+        )
+        values = np.tile((element.linear if linear else element.shape).values(at), (len(block), 1))
+        columns = np.repeat(block[:, : values.shape[1]], len(at), axis=0)
+        indptr = np.arange(len(values) + 1) * values.shape[1]
         shapes.append(
             sparse.csr_array((values.ravel(), columns.ravel(), indptr), (len(values), len(points)))
         )
     span, shape = np.concatenate(spans), sparse.vstack(shapes, format="csr")
     areas = np.linalg.norm(span, axis=1)
-    return Surface(shape @ points, span / areas[:, None], areas, shape)
+    return Surface(
+        np.concatenate([x.reshape(-1, 3) for x in places]), span / areas[:, None], areas, shape
+    )
 
 
 def rigid_motions(points: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fem.crack import Crack
+from fem.crack import NO_CRACK, Crack
 from fem.mesh import Mesh
 from fem.symmetry import Mirror
 
@@ -10,5 +10,5 @@ from fem.symmetry import Mirror
 @dataclass(frozen=True)
 class Model:
     mesh: Mesh  # the whole body, also where symmetry lets a part of it be solved
-    crack: Crack
+    crack: Crack = NO_CRACK
     mirrors: tuple[Mirror, ...] = ()

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 from scipy import sparse
 
-from fem.arrays import Ints
+from fem.arrays import Floats, Ints
 from fem.mesh import Cells
 
 Parity = tuple[int, ...]
@@ -25,6 +25,11 @@ class Mirror:
 
 def parities(mirrors: tuple[Mirror, ...]) -> list[Parity]:
     return list(product((1, -1), repeat=len(mirrors)))
+
+
+def is_even(forces: Floats, mirror: Mirror) -> bool:
+    image = forces[mirror.image] * np.where(np.arange(3) == mirror.axis, -1, 1)
+    return bool(np.abs(image - forces).sum() <= 1e-10 * np.abs(forces).sum())
 
 
 def unmirrored(cells: Cells, mirrors: tuple[Mirror, ...]) -> Cells:

@@ -47,13 +47,20 @@ def collar_crack(
     )
     squeeze = _squeeze(plate, span, size[0], ligament)
     widest /= (1 + squeeze) ** 0.25
+
+    def layer(share: Floats) -> Floats:
+        around = np.add.outer(angles, np.outer([span, -span], share))
+        finest = resolution.bore_turn(around).min(axis=(0, 1))
+        return np.minimum(resolution.growth * share, np.minimum(widest, finest) / span)
+
     layers = Layers(
         lambda p: span * (radius + p[..., 0]),
-        lambda share: np.minimum(resolution.growth * share, widest / span),
+        layer,
         far=0.3 * min(margin / (radius + size[0]), widest) / span,
     )
+    turn = min(resolution.turn, float(resolution.bore_turn(np.array(np.pi / 2))))
     bore = np.linspace(0, thickness, 20)
-    seeds = np.c_[0 * bore, bore, np.full(20, 2 * resolution.turn * radius)]
+    seeds = np.c_[0 * bore, bore, np.full(20, 2 * turn * radius)]
     block = curved_crack(path, size, seeds, layers, resolution)
 
     def wrap(points: Floats, angle: float, side: int = 1) -> Floats:

@@ -10,7 +10,7 @@ from fem.arrays import Floats
 from fem.elements import QUAD8, TRIANGLE6
 from fem.mesh import gather
 from meshing.gmsh_model import gmsh_model
-from meshing.resolution import Resolution
+from meshing.resolution import Resolution, divide
 from meshing.soup import Soup, anticlockwise, join
 
 _SPAN = 1000.0  # Gmsh's tolerances are absolute, so every region is scaled to this size
@@ -139,9 +139,14 @@ def plate_seeds(plate: Region, resolution: Resolution) -> Floats:
     low, high = plate.low.clip(-1.5 * width), plate.high.clip(max=1.5 * width)
     x, y = np.linspace(low, high, 21).T
     seeds = [np.stack(np.broadcast_arrays(x[:, None], y, 0.15 * resolution.step * width), axis=-1)]
-    angles = np.linspace(0, 2 * np.pi, 32 * resolution.sectors, endpoint=False)
+    angles = divide(
+        0, 2 * np.pi, lambda a: np.minimum(resolution.turn / 6, resolution.bore_turn(a))
+    )
     for hole in plate.holes:
         bore = hole.centre + hole.radius * np.c_[np.cos(angles), np.sin(angles)]
         gap = np.minimum(bore - plate.low, plate.high - bore).min(axis=1)
-        seeds.append(np.c_[bore, resolution.turn * np.minimum(hole.radius, 3 * gap)])
+        turn = np.minimum(
+            resolution.turn * np.minimum(1, 3 * gap / hole.radius), resolution.bore_turn(angles)
+        )
+        seeds.append(np.c_[bore, turn * hole.radius])
     return np.vstack([block.reshape(-1, 3) for block in seeds])

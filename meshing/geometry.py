@@ -49,6 +49,10 @@ class Geometry(Spec):
     def _face_size(self) -> tuple[float, float]:
         """The length and the depth that a polynomial's x and z are divided by."""
 
+    def _face_axes(self, normal: Floats) -> Floats:
+        """The directions in which shear_x, normal and shear_z push the upper face."""
+        return np.array([np.cross(normal, [0, 0, 1]), normal, [0, 0, 1]])
+
     @property
     def _root_length(self) -> Scale:
         """K over the stress, for a normalised K of 1."""

@@ -13,6 +13,10 @@ class Resolution:
     level: int
     along: int = 0  # further levels of refinement along the front alone
     inset: float = 0.02  # where tip values are read, as a share of the crack's depth
+    contacts: tuple[float, ...] = ()  # about how far, in radians, pins touch to each side of +y
+
+    def __str__(self) -> str:
+        return f"level {self.level}{'+' * self.along}"
 
     @property
     def step(self) -> float:
@@ -42,6 +46,15 @@ class Resolution:
     def turn(self) -> float:
         """The angle that a cell spans on a hole or a curved front."""
         return 0.4 * self.step
+
+    def bore_turn(self, angles: Floats) -> Floats:
+        """The angle that a cell may span for the sake of contact, at these angles on a bore."""
+        away = np.abs(np.angle(np.exp(1j * (angles - np.pi / 2))))
+        sizes = [
+            min(0.25 * reach, 0.2) * self.step + 0.5 * self.growth * (away - 1.2 * reach).clip(0)
+            for reach in self.contacts
+        ]
+        return np.min([np.full(np.shape(angles), np.inf), *sizes], axis=0)
 
     def surface_size(self, depth: float, room: float) -> float:
         """The radius of the wedges at a free surface. The last of them is half as long."""

@@ -1,9 +1,10 @@
 """The base of everything that a case describes: checked once, frozen, and clear when wrong."""
 
 from difflib import get_close_matches
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
 
 from fem.errors import InputError
 
@@ -20,6 +21,12 @@ def suggestion(word: str, choices: list[str]) -> str:
 def require(holds: bool, message: str) -> None:
     if not holds:
         raise InputError(message)
+
+
+def file_path(value: Any, info: ValidationInfo) -> Path:
+    """A path that a case gives, from the folder of its case file where it has one."""
+    require(isinstance(value, str | Path), f"should be the path of a file, not {value!r}")
+    return Path(info.context or "") / value
 
 
 def explain(error: ValidationError) -> InputError:
@@ -50,7 +57,9 @@ class _Explaining(ModelMetaclass):
 
 
 class Spec(BaseModel, metaclass=_Explaining):
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", arbitrary_types_allowed=True, use_attribute_docstrings=True
+    )
 
     @model_validator(mode="before")
     @classmethod

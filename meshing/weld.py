@@ -36,10 +36,7 @@ def weld(part: Part, planes: Planes, surfaces: dict[str, Field], through: bool) 
     mesh, tolerance = share_nodes(cells)
     front, wake = (_nodes_at(mesh.points, x, 10 * tolerance) for x in (part.front, part.wake))
     mesh = with_quarter_points(mesh, front)
-    try:
-        check_cells(mesh.points, mesh.cells)
-    except InputError as error:
-        raise ComputeError(f"this geometry could not be meshed: {error}") from error
+    _check(mesh)
 
     for axis, position in planes.items():
         mesh, source = _reflect(mesh, axis, position, tolerance)
@@ -50,10 +47,36 @@ def weld(part: Part, planes: Planes, surfaces: dict[str, Field], through: bool) 
     chains = trace_fronts(mesh.points, upper, lower)
     upward = -part.normal if part.normal[1] < -1e-12 else part.normal
     fronts = tuple(make_front(mesh, chain, (upper, lower), upward, through) for chain in chains)
-    named = {name: _on(mesh, distance, tolerance) for name, distance in surfaces.items()}
+    mesh, mirrors = _finish(mesh, planes, surfaces, tolerance)
+    return Model(mesh, Crack(upper, lower, part.normal, fronts, part.rings), mirrors)
+
+
+def weld_uncracked(cells: Soup, planes: Planes, surfaces: dict[str, Field]) -> Model:
+    mesh, tolerance = share_nodes(cells)
+    _check(mesh)
+    for axis, position in planes.items():
+        mesh, _ = _reflect(mesh, axis, position, tolerance)
+    mesh, mirrors = _finish(mesh, planes, surfaces, tolerance)
+    return Model(mesh, mirrors=mirrors)
+
+
+def _check(mesh: Mesh) -> None:
+    try:
+        check_cells(mesh.points, mesh.cells)
+    except InputError as error:
+        fault = str(error).partition(". ")[0]
+        raise ComputeError(f"this geometry could not be meshed: {fault}") from error
+
+
+def _finish(
+    mesh: Mesh, planes: Planes, surfaces: dict[str, Field], tolerance: float
+) -> tuple[Mesh, tuple[Mirror, ...]]:
+    named = {
+        name: faces_within(mesh.cells, np.abs(distance(mesh.points)) < 10 * tolerance)
+        for name, distance in surfaces.items()
+    }
     mirrors = tuple(_mirror(mesh, axis, k, len(planes)) for k, axis in enumerate(planes))
-    crack = Crack(upper, lower, part.normal, fronts, part.rings)
-    return Model(replace(mesh, surfaces=named), crack, mirrors)
+    return replace(mesh, surfaces=named), mirrors
 
 
 def _kept(points: Floats, planes: Planes) -> Mask:
@@ -139,7 +162,3 @@ def _open(
     upper = faces_within(cells, np.r_[split | front, ~twins])
     lower = faces_within(cells, np.r_[front, twins])
     return Mesh(np.vstack([mesh.points, mesh.points[split]]), cells), upper, lower
-
-
-def _on(mesh: Mesh, distance: Field, tolerance: float) -> Cells:
-    return faces_within(mesh.cells, np.abs(distance(mesh.points)) < 10 * tolerance)

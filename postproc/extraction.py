@@ -8,7 +8,7 @@ from fem.arrays import Floats, Mask
 from fem.crack import Front
 from postproc.cod import cod
 from postproc.front_curve import FrontCurve
-from postproc.integral import DOMAINS, interaction_integral, moments
+from postproc.integral import DOMAINS, Integral, interaction_integral, moments
 from postproc.solution import Solution
 from postproc.vcct import vcct
 
@@ -23,6 +23,7 @@ class Extraction:
     T: Floats  # (p, l)
     near_boundary: Mask  # (p), where a domain reaches the body's surface
     moments: Floats  # (station, m, l), of the quoted K
+    integral: Integral
 
     @property
     def K(self) -> Floats:
@@ -53,6 +54,7 @@ def extract(solution: Solution, front: Front, inset: float) -> Extraction:
         recover @ t,
         curve.hats(u) @ integral.tube.meets_boundary(max(DOMAINS)) > 1e-6,
         k[0],
+        integral,
     )
 
 

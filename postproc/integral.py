@@ -8,7 +8,7 @@ from scipy import sparse
 from fem.arrays import Floats
 from fem.elements import Element
 from fem.jit import over_rows
-from fem.loads import surface
+from fem.loads import FACE_ORDER, surface
 from fem.material import Elastic
 from fem.mesh import touching
 from fem.model import Model
@@ -56,6 +56,15 @@ def moments(integral: Integral, solution: Solution) -> tuple[Floats, Floats]:
     return k, inside[:, -1, 3] + _front_stresses(solution, integral.curve)
 
 
+def quoted_rows(integral: Integral) -> sparse.csr_array:
+    """The sums (station m, group field) that make the moments of the quoted K."""
+    inside = (np.arange(integral.tube.rings + 1) < DOMAINS[0])[None].astype(float)
+    station = np.kron(inside, np.eye(3, FIELDS))
+    return sparse.csr_array(
+        sparse.kron(sparse.eye_array(integral.tube.stations), station, format="csr")
+    )
+
+
 def _front_stresses(solution: Solution, curve: FrontCurve) -> Floats:
     """The moments (station, l) of what T has beyond its integral: nu E' strain33 + stress22."""
     u, weights = curve.quadrature
@@ -96,7 +105,7 @@ def _inside(element: Element) -> Tables:
 def _on_side(element: Element, side: int) -> Tables:
     face, nodes = element.faces[side]
     corners = element.shape.nodes[nodes[: face.corners]]
-    on_face, weights = face.rule(4)
+    on_face, weights = face.rule(FACE_ORDER)
     at = face.linear.values(on_face) @ corners
     tangents = np.einsum("gaj,ai->jgi", face.linear.gradients(on_face), corners)
     outward = np.cross(*tangents) * weights[:, None]
@@ -118,7 +127,7 @@ def _face_terms(
     for faces in (crack.upper, crack.lower):
         for element, block in touching(faces, tube.ring < tube.rings).items():
             on, corners = surface(points, {element: block}), block[:, : element.corners]
-            q = np.tile(element.linear.values(element.rule(4)[0]), (len(block), 1))
+            q = np.tile(element.linear.values(element.rule(FACE_ORDER)[0]), (len(block), 1))
             corners = np.repeat(corners, len(q) // len(block), axis=0)
             u, x1, _, _ = project_all(on.points, tube.station[corners[:, 0]].astype(float), line).T
             axes = curve.axes(u.clip(0, curve.segments))[:, [1, 0, 2]]

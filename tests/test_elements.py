@@ -11,8 +11,9 @@ from fem.errors import ComputeError, InputError
 from fem.loads import surface
 from fem.material import Elastic
 from fem.mesh import Mesh, check_cells, edges, gather, outer_faces
+from fem.model import Model
 from fem.solvers import SOLVERS
-from fem.statics import displacements
+from fem.statics import Structure
 from meshing.soup import extrude, grid, straight
 from meshing.weld import share_nodes
 
@@ -67,7 +68,7 @@ def forces_of(mesh, stress):
 def test_patch_of_distorted_cells(element, solver):
     mesh = block(element, distortion=0.22)
     forces = forces_of(mesh, lambda x: np.broadcast_to(STRESS, (len(x), 3, 3)))
-    u = displacements(mesh, (), STEEL, forces, SOLVERS[solver])[..., 0]
+    u = Structure(Model(mesh), STEEL, SOLVERS[solver]).displacements(forces)[..., 0]
     strain = ((1 + STEEL.nu) * STRESS - STEEL.nu * np.trace(STRESS) * np.eye(3)) / STEEL.E
     assert_same_but_for_rigid_motion(mesh.points, u, mesh.points @ strain)
 
@@ -76,7 +77,7 @@ def test_patch_of_distorted_cells(element, solver):
 def test_pure_bending_is_exact(element):
     mesh, nu = block(element), STEEL.nu
     forces = forces_of(mesh, lambda x: x[:, 0, None, None] * np.diag([0, 0, 1]))
-    u = displacements(mesh, (), STEEL, forces, SOLVERS["auto"])[..., 0]
+    u = Structure(Model(mesh), STEEL, SOLVERS["auto"]).displacements(forces)[..., 0]
     x, y, z = mesh.points.T
     exact = np.c_[-(z**2 + nu * (x**2 - y**2)) / 2, -nu * x * y, x * z] / STEEL.E
     assert_same_but_for_rigid_motion(mesh.points, u, exact)
@@ -99,11 +100,13 @@ def test_an_inverted_cell_is_named():
 def test_supports_refuse_to_carry_load():
     mesh = block(HEX20)
     with pytest.raises(ComputeError, match="not in balance"):
-        displacements(mesh, (), STEEL, np.ones((len(mesh.points), 3, 1)), SOLVERS["auto"])
+        Structure(Model(mesh), STEEL, SOLVERS["auto"]).displacements(
+            np.ones((len(mesh.points), 3, 1))
+        )
 
 
 def test_a_wrong_solver_is_caught():
     mesh = block(HEX20)
     forces = forces_of(mesh, lambda x: np.broadcast_to(STRESS, (len(x), 3, 3)))
     with pytest.raises(ComputeError, match="residual"):
-        displacements(mesh, (), STEEL, forces, lambda matrix: lambda f: 1e-3 * f)
+        Structure(Model(mesh), STEEL, lambda matrix: lambda f: 1e-3 * f).displacements(forces)

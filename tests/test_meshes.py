@@ -1,6 +1,7 @@
 """Meshes are whole, conforming and focused, and symmetry changes nothing."""
 
 import threading
+from dataclasses import replace
 
 import gmsh
 import numpy as np
@@ -16,7 +17,7 @@ from fem.loads import surface
 from fem.material import Elastic
 from fem.mesh import gather, jacobians, outer_faces, touching
 from fem.solvers import SOLVERS
-from fem.statics import displacements
+from fem.statics import Structure
 from meshing.resolution import Resolution
 from postproc.front_curve import FrontCurve
 
@@ -87,7 +88,8 @@ def test_an_eighth_equals_the_whole_under_a_load_with_no_symmetry():
     load = cf.CrackFace(normal=lambda x, z: np.exp(x + z), shear_x=lambda x, z: np.exp(x - z))
     forces, material = load._apply(geometry, model).forces[..., None], Elastic(1.0, 0.3)
     part, whole = (
-        displacements(model.mesh, m, material, forces, SOLVERS["auto"]) for m in (model.mirrors, ())
+        Structure(replace(model, mirrors=m), material, SOLVERS["auto"]).displacements(forces)
+        for m in (model.mirrors, ())
     )
     assert len(model.mirrors) == 3
     assert_same_but_for_rigid_motion(model.mesh.points, part, whole, 1e-7)

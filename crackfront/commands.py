@@ -1,0 +1,141 @@
+"""What the commands that solve one case do. cli.py declares their arguments."""
+
+from pathlib import Path
+
+import numpy as np
+import typer
+
+import crackfront as cf
+from crackfront.analysis import result_of, solve_case
+from crackfront.angle import NOTE, scan_csv
+from crackfront.case import load_cases
+from crackfront.console import STDOUT, check_output, emit, progress, say
+from crackfront.pin_contact import contact_reaches
+from crackfront.results import COLUMNS, choose, csv_text, rows
+from crackfront.summary import contact_line
+from crackfront.uncracked import face_grid, hole_of
+from meshing.spec import require
+
+
+def run(file: Path, csv: Path | None, contact: Path | None, solver: str) -> None:
+    case = _case(file, csv, contact=contact)
+    with progress() as report:
+        result = result_of(case, solve_case(case, solver, report))
+    _write_contacts(contact, result.contacts)
+    _show(result, csv)
+
+
+def stress(
+    file: Path, angle: float | None, load: str | None, csv: Path, contact: Path | None
+) -> None:
+    case = _case(file, csv, contact=contact)
+    plate = hole_of(case)
+    require(angle is None or bool(np.isfinite(angle)), f"--angle must be a number, not {angle}")
+    load = choose("--load", load, list(load_cases(case)))
+    with progress() as report:
+        field = cf.uncracked_stress(case, progress=report)
+    x, z = (axis.ravel() for axis in np.meshgrid(*face_grid(plate), indexing="ij"))
+    values = field.stress(plate.angle if angle is None else angle, x, z, load)
+    emit(csv, csv_text([("x", "z", *values._fields), *zip(x, z, *values, strict=True)]))
+    _write_contacts(contact, field.contacts)
+    for each in field.contacts:
+        say(contact_line(each))
+
+
+def angle(file: Path, angles: tuple[float, float, float] | None, csv: Path | None) -> None:
+    case, grid = _case(file, csv), None
+    if angles:
+        first, last, step = angles
+        require(
+            step > 0 and 2 <= (last - first) / step <= 3600,
+            "--angles must rise from FROM to TO in 2 to 3600 steps",
+        )
+        grid = np.arange(first, last + 1e-6 * step, step)
+    with progress() as report:
+        scan = cf.critical_angle(case, grid, progress=report)
+    if csv:
+        emit(csv, scan_csv(scan))
+    if csv != STDOUT:
+        print(scan)
+    say(f"note: {NOTE}")
+    raise typer.Exit(0 if scan.results[0].converged else 1)
+
+
+def build_weights(file: Path, output: Path, solver: str) -> None:
+    require(output != STDOUT, "--output must be a file")
+    case = _case(file, output)
+    with progress() as report:
+        weights = cf.build_weights(case, solver=solver, progress=report)
+    weights.write(output)
+    kinds = "the full and the tip weight functions" if weights.tips else "the full weight function"
+    say(f"wrote {output}: {kinds}, to {100 * weights.error:.2g}%")
+    raise typer.Exit(0 if weights.converged else 1)
+
+
+def apply_weights(file: Path, table: Path, csv: Path | None) -> None:
+    check_output(csv, file, table)
+    _show(cf.read_weights(file).apply(table), csv)
+
+
+def coefficients(file: Path) -> None:
+    tips = cf.read_weights(file).tips
+    require(bool(tips), f"{file} has no tip functions: they are for through cracks at a hole")
+    table: list[list[object]] = [
+        [
+            "front",
+            "tip",
+            "mode",
+            "stress",
+            "per_shear_x",
+            "per_normal",
+            "per_shear_z",
+            "c",
+            "from",
+            "to",
+            "D0",
+            "D1",
+            "D2",
+            "D3",
+        ]
+    ]
+    for tip in tips:
+        limits = 0.0, tip.c, tip.length
+        for mode, stress, branch in np.ndindex(tip.D.shape[:3]):
+            names = f"K{mode + 1}", ("s22", "s12", "s23")[stress]
+            values = (
+                *tip.turn[stress],
+                tip.c,
+                *limits[branch : branch + 2],
+                *tip.D[mode, stress, branch],
+            )
+            table.append([tip.front, tip.tip, *names, *values])
+    emit(STDOUT, csv_text(table))
+
+
+def _case(file: Path, output: Path | None, contact: Path | None = None) -> cf.Case:
+    """Read a case, and make sure before solving it that the outputs can be written."""
+    case = cf.read_case(file)
+    check_output(output, file)
+    check_output(contact, file)
+    if contact:
+        require(contact != output, "--contact and --csv must differ")
+        require(bool(contact_reaches(case)), "--contact needs a pin load with a clearance")
+    return case
+
+
+def _show(result: cf.Result, csv: Path | None) -> None:
+    if csv != STDOUT:
+        print(result)
+    if csv:
+        emit(csv, csv_text([COLUMNS, *rows(result)]))
+    for note in result.notes:
+        say(f"note: {note}")
+    raise typer.Exit(0 if result.converged else 1)
+
+
+def _write_contacts(path: Path | None, contacts: tuple[cf.Contact, ...]) -> None:
+    if path:
+        table = [
+            (c.load, *row) for c in contacts for row in zip(c.theta, c.z, c.pressure, strict=True)
+        ]
+        emit(path, csv_text([("load", "theta", "z", "pressure"), *table]))

@@ -1,0 +1,5 @@
+"""Bounds on input, all far above real use. docs/limits.md lists them."""
+
+CASE_BYTES = 1 << 20
+TABLE_BYTES = 50 << 20
+WEIGHTS_BYTES = 4 << 30

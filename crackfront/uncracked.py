@@ -1,0 +1,92 @@
+"""The stress around a hole with no crack."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crackfront.analysis import solver_named
+from crackfront.case import Case, load_cases, require_loads
+from crackfront.crack_face import CrackFace
+from crackfront.pin_contact import Contact, contact_result
+from crackfront.results import choose
+from crackfront.trial import Progress, solve_model, with_contacts
+from fem.arrays import Floats
+from fem.errors import InputError
+from fem.mesh import Mesh
+from fem.stress import nodal_stress, probe
+from meshing.geometry import Scale, direction
+from meshing.hole_crack import HoleCrack
+from meshing.resolution import Resolution
+from meshing.spec import require
+from meshing.uncracked import uncracked_plate
+
+
+class Stress(NamedTuple):
+    """On a radial plane, in the axes of a crack that would lie in it."""
+
+    normal: Floats
+    shear_x: Floats
+    shear_z: Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Uncracked:
+    contacts: tuple[Contact, ...]
+    _plate: HoleCrack
+    _mesh: Mesh
+    _stresses: dict[str, Floats]  # (n, i, j) for each load case
+    _scales: dict[str, Scale]
+
+    def stress(self, angle: float, x: ArrayLike, z: ArrayLike, load: str | None = None) -> Stress:
+        """On the plane at `angle` degrees, x from the bore and z from the front face."""
+        x, z = np.broadcast_arrays(x, z)
+        nodal = self._stresses[choose("load", load, list(self._stresses))]
+        cos, sin = direction(angle)
+        r = self._plate.hole_radius + x.ravel()
+        tensors = probe(self._mesh, nodal, np.c_[r * cos, r * sin, z.ravel()])
+        axes = np.array([[-sin, cos, 0], [cos, sin, 0], [0, 0, 1]])
+        return Stress(*(axes @ (tensors @ axes[0]).T).reshape(3, *x.shape))
+
+
+def uncracked_stress(
+    case: Case, *, solver: str = "auto", progress: Progress | None = None
+) -> Uncracked:
+    """Solve a `hole_crack` case without its cracks, on one mesh: the case's level, or level 2."""
+    plate = hole_of(case)
+    require_loads(case)
+    require(
+        not any(isinstance(load, CrackFace) for load in case.loads),
+        "a plate without a crack cannot take a crack_face load",
+    )
+    resolution = with_contacts(case, Resolution(case.accuracy.level or 2))
+    model = uncracked_plate(plate._outline, plate.thickness, plate.crack_length, resolution)
+    solved = solve_model(
+        case, model, resolution, solver_named(solver), progress or (lambda line: None)
+    )
+    names, solution = list(load_cases(case)), solved.solution
+    return Uncracked(
+        tuple(contact_result(*pair) for pair in solved.pressures.items()),
+        plate,
+        model.mesh,
+        {
+            name: nodal_stress(model.mesh, solution.material, solution.u[..., k])
+            for k, name in enumerate(names)
+        },
+        dict(zip(names, solved.scales, strict=True)),
+    )
+
+
+def hole_of(case: Case) -> HoleCrack:
+    if not isinstance(case.geometry, HoleCrack):
+        raise InputError(f"this needs a geometry of kind hole_crack, not {case.geometry.kind}")
+    return case.geometry
+
+
+def face_grid(plate: HoleCrack) -> tuple[Floats, Floats]:
+    """x and z that cover the crack, closer together toward the bore and the faces."""
+    length, depth = plate._face_size
+    return length * np.linspace(0, 1, 33) ** 1.5, depth * (
+        1 - np.cos(np.linspace(0, np.pi, 11))
+    ) / 2

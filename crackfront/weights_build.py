@@ -1,0 +1,84 @@
+"""Computing a case's weight functions."""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+
+from crackfront.analysis import AccuracyWarning, shortfall_note, solve_case
+from crackfront.case import Case, as_table
+from crackfront.crack_face import CrackFace, face_nodes
+from crackfront.results import stations_of
+from crackfront.stress_table import STRESSES
+from crackfront.trial import Progress, Trial
+from crackfront.weights import Kernel, Weights
+from fem.arrays import Field, Floats
+from meshing.geometry import Geometry
+from meshing.hole_crack import HoleCrack
+from postproc.cod import in_modes
+from postproc.tip_weights import TipWeights, fit_tip
+
+
+def build_weights(case: Case, *, solver: str = "auto", progress: Progress | None = None) -> Weights:
+    """The weight functions of a case's geometry and material. Its loads are not used.
+
+    The mesh is refined until a uniform stress of each kind meets the case's tolerance.
+    """
+    geometry = case.geometry
+    uniform = [CrackFace.model_validate({"name": key, key: 1}) for key in STRESSES]
+    refined = solve_case(case.model_copy(update={"loads": uniform}), solver, progress, weights=True)
+    if refined.shortfall:
+        warnings.warn(shortfall_note(case, refined), AccuracyWarning, stacklevel=2)
+    fine = refined.trial
+    kernels = tuple(_kernel(geometry, each, fine) for each in (fine, refined.previous) if each)
+    return Weights(
+        {"geometry": as_table(geometry), "material": as_table(case.material)},
+        refined.worst,
+        not refined.shortfall,
+        tuple(_tips(geometry, fine, kernels[0])),
+        fine.unknowns,
+        fine.solution.material.moduli,
+        geometry._face_size,
+        geometry._root_length,
+        np.array(face_nodes(geometry, fine.solution.model)),
+        tuple(stations_of(front) for front in fine.fronts),
+        kernels,
+    )
+
+
+def _kernel(geometry: Geometry, trial: Trial, finest: Trial) -> Kernel:
+    """A mesh's weights, for K at the finest mesh's points."""
+    assert trial.weights is not None
+    points, axes = trial.weights.points, geometry._face_axes(trial.solution.model.crack.normal)
+    at_hole = isinstance(geometry, HoleCrack)
+    return Kernel(
+        *geometry._on_face(points),
+        points @ axes[0] < 0 if at_hole else np.zeros(len(points), dtype=bool),
+        trial.weights.areas,
+        tuple(
+            np.ascontiguousarray(each @ axes.T, dtype=np.float32) for each in trial.weights.moments
+        ),
+        tuple(
+            own.curve.recovery(own.curve.u(at.s))
+            for own, at in zip(trial.fronts, finest.fronts, strict=True)
+        ),
+    )
+
+
+def _tips(geometry: Geometry, trial: Trial, kernel: Kernel) -> Iterator[TipWeights]:
+    if not isinstance(geometry, HoleCrack) or geometry._face_size[1] < geometry.thickness:
+        return
+    length, normal = geometry.crack_length, trial.solution.model.crack.normal
+    for index, front in enumerate(trial.fronts):
+        for name, s in zip("AB", front.tips, strict=True):
+            u, point = front.curve.u(np.array([s])), np.searchsorted(front.s, s)
+            x = geometry._on_face(front.curve.points(u))[0].item()
+            c = x if name == "B" and x < 0.999 * length else length
+            turn = in_modes(geometry._face_axes(normal).T[None], front.curve, u, normal)[0]
+
+            def reference(stresses: Field, index: int = index, point: int = int(point)) -> Floats:
+                return kernel.k(stresses(kernel.x))[index][point]
+
+            yield TipWeights(
+                index + 1, name, float(s), c, length, turn, fit_tip(c, length, turn, reference)
+            )

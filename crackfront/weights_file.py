@@ -1,0 +1,116 @@
+"""The weights file: a NumPy .npz archive with a JSON header and no pickle. See docs/formats.md."""
+
+import json
+import zipfile
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crackfront import __version__
+from crackfront.files import replacing
+from crackfront.limits import WEIGHTS_BYTES
+from crackfront.results import Stations
+from crackfront.weights import Kernel, Weights
+from fem.errors import InputError
+from meshing.geometry import Scale
+from meshing.spec import require
+from postproc.tip_weights import TipWeights
+
+FORMAT, VERSION = "crackfront weights", 1
+_KERNEL = ("x", "z", "opposite", "areas")
+_FRONT = ("s", "u", "points", "tips", "near_surface", "near_boundary")
+
+
+def write_weights(weights: Weights, path: Path) -> None:
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "crackfront": __version__,
+        "case": weights.case,
+        "error": weights.error,
+        "converged": weights.converged,
+        "unknowns": weights._unknowns,
+        "moduli": weights._moduli,
+        "size": weights._size,
+        "root": asdict(weights._root),
+        "fronts": len(weights._fronts),
+        "meshes": len(weights._kernels),
+        "tips": [asdict(tip) for tip in weights.tips],
+    }
+    arrays: dict[str, Any] = {
+        "header": json.dumps(header, default=np.ndarray.tolist),
+        "nodes": weights._nodes,
+    }
+    for f, front in enumerate(weights._fronts):
+        arrays |= {f"front{f}.{name}": getattr(front, name) for name in _FRONT}
+    for k, kernel in enumerate(weights._kernels):
+        arrays |= {f"mesh{k}.{name}": getattr(kernel, name) for name in _KERNEL}
+        for name in ("moments", "recovery"):
+            arrays |= {f"mesh{k}.{name}{f}": each for f, each in enumerate(getattr(kernel, name))}
+    with replacing(path) as draft, draft.open("wb") as file:
+        np.savez_compressed(file, **arrays)
+
+
+def read_weights(path: str | Path) -> Weights:
+    """Read what `crackfront weights build` or `Weights.write` saved."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            size = sum(entry.file_size for entry in archive.infolist())
+        require(size <= WEIGHTS_BYTES, f"{path} unpacks to more than {WEIGHTS_BYTES >> 30} GB")
+        with np.load(path, allow_pickle=False) as arrays:
+            header = json.loads(str(arrays["header"]))
+            require(header["format"] == FORMAT, f"{path} is not a weights file")
+            require(
+                header["version"] <= VERSION,
+                f"{path} has format version {header['version']}, from crackfront "
+                f"{header['crackfront']}. This one reads up to version {VERSION}: upgrade it",
+            )
+            return _weights(header, arrays)
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        KeyError,
+        ValueError,
+        TypeError,
+        RuntimeError,
+    ):
+        raise InputError(
+            f"{path} is not a weights file, or is damaged. 'crackfront weights build' makes one"
+        ) from None
+
+
+def _weights(header: dict[str, Any], arrays: Any) -> Weights:
+    fronts = range(header["fronts"])
+    kernels = (
+        Kernel(
+            *(arrays[f"mesh{k}.{name}"] for name in _KERNEL),
+            moments=tuple(arrays[f"mesh{k}.moments{f}"] for f in fronts),
+            recovery=tuple(arrays[f"mesh{k}.recovery{f}"] for f in fronts),
+        )
+        for k in range(header["meshes"])
+    )
+    tips = (
+        TipWeights(**tip | {key: np.array(tip[key]) for key in ("turn", "D")})
+        for tip in header["tips"]
+    )
+    return Weights(
+        header["case"],
+        header["error"],
+        header["converged"],
+        tuple(tips),
+        header["unknowns"],
+        np.array(header["moduli"]),
+        tuple(header["size"]),
+        Scale(**header["root"]),
+        arrays["nodes"],
+        tuple(Stations(*(arrays[f"front{f}.{name}"] for name in _FRONT)) for f in fronts),
+        tuple(kernels),
+    )
