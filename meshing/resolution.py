@@ -51,7 +51,7 @@ class Resolution:
         """The angle that a cell may span for the sake of contact, at these angles on a bore."""
         away = np.abs(np.angle(np.exp(1j * (angles - np.pi / 2))))
         sizes = [
-            min(0.25 * reach, 0.2) * self.step + 0.5 * self.growth * (away - 1.2 * reach).clip(0)
+            0.33 * min(reach, 1) * self.step + 0.5 * self.growth * (away - 1.2 * reach).clip(0)
             for reach in self.contacts
         ]
         return np.min([np.full(np.shape(angles), np.inf), *sizes], axis=0)
