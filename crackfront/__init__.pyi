@@ -6,6 +6,8 @@ from ._internal import EdgeCrack as EdgeCrack
 from ._internal import EmbeddedCrack as EmbeddedCrack
 from ._internal import HoleCrack as HoleCrack
 from ._internal import InputError as InputError
+from ._internal import MeshFile as MeshFile
+from ._internal import Support as Support
 from ._internal import SurfaceCrack as SurfaceCrack
 from .analysis import AccuracyWarning as AccuracyWarning
 from .analysis import run as run
@@ -17,9 +19,11 @@ from .case import Case as Case
 from .case import Material as Material
 from .case import read_case as read_case
 from .crack_face import CrackFace as CrackFace
+from .export import write_mesh as write_mesh
 from .loads import Bending as Bending
 from .loads import Pin as Pin
 from .loads import Tension as Tension
+from .loads import Traction as Traction
 from .pin_contact import Contact as Contact
 from .results import Curve as Curve
 from .results import Point as Point

@@ -5,6 +5,7 @@ from meshing.centre_crack import CentreCrack
 from meshing.compact_tension import CompactTension
 from meshing.edge_crack import EdgeCrack
 from meshing.hole_crack import HoleCrack
+from meshing.mesh_file import MeshFile, Support
 from meshing.part_through import CornerCrack, EmbeddedCrack, SurfaceCrack
 
 __all__ = [
@@ -16,5 +17,7 @@ __all__ = [
     "EmbeddedCrack",
     "HoleCrack",
     "InputError",
+    "MeshFile",
+    "Support",
     "SurfaceCrack",
 ]

@@ -44,7 +44,9 @@ def solve_case(
     require_loads(case)
     chosen, report = solver_named(solver), progress or (lambda line: None)
     return refine(
-        lambda resolution: trial(case, resolution, chosen, report, weights), case.accuracy
+        lambda resolution: trial(case, resolution, chosen, report, weights),
+        case.accuracy,
+        case.geometry._refinable,
     )
 
 
@@ -94,6 +96,7 @@ def _notes(case: Case, refined: Refined) -> Iterator[str]:
         yield shortfall_note(case, refined)
     if refined.previous is None:
         yield "One fixed mesh: the error is a rough estimate, from its domains and methods alone."
+    yield from case.geometry._notes
     for name, share in zip(load_cases(case), overlap(refined.trial.solution), strict=True):
         if share > 0.01:
             yield (

@@ -9,7 +9,6 @@ import numpy as np
 from scipy.interpolate import CubicSpline, RegularGridInterpolator
 
 from crackfront.case import Case
-from crackfront.files import write_text
 from crackfront.pin_contact import Contact
 from crackfront.results import COLUMNS, Curve, Result, choose, csv_text, rows
 from crackfront.summary import aligned, contact_line, places
@@ -19,6 +18,7 @@ from crackfront.weights import Weights
 from crackfront.weights_build import build_weights
 from fem.arrays import Floats
 from fem.errors import InputError
+from fem.files import write_text
 from meshing.hole_crack import HoleCrack
 from meshing.spec import require
 

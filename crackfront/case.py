@@ -9,15 +9,16 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, model_validator
 
 from crackfront.crack_face import CrackFace
-from crackfront.files import decode, read_bytes
-from crackfront.limits import CASE_BYTES
-from crackfront.loads import Bending, Load, Pin, Tension
+from crackfront.loads import Bending, Load, Pin, Tension, Traction
 from fem.errors import InputError
+from fem.files import decode, read_bytes
+from fem.limits import CASE_BYTES
 from meshing.centre_crack import CentreCrack
 from meshing.compact_tension import CompactTension
 from meshing.edge_crack import EdgeCrack
 from meshing.geometry import Geometry
 from meshing.hole_crack import HoleCrack
+from meshing.mesh_file import MeshFile
 from meshing.part_through import CornerCrack, EmbeddedCrack, SurfaceCrack
 from meshing.spec import Number, Positive, Spec, explain, require, suggestion
 
@@ -31,9 +32,12 @@ GEOMETRIES: dict[str, type[Geometry]] = {
         EmbeddedCrack,
         SurfaceCrack,
         CornerCrack,
+        MeshFile,
     )
 }
-LOADS: dict[str, type[Load]] = {load.kind: load for load in (Tension, Bending, Pin, CrackFace)}
+LOADS: dict[str, type[Load]] = {
+    load.kind: load for load in (Tension, Bending, Pin, CrackFace, Traction)
+}
 
 
 class Material(Spec):
@@ -84,10 +88,28 @@ class Case(Spec):
     ] = ()
     accuracy: Accuracy = Accuracy()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _supports_belong_to_the_mesh(cls, data: Any) -> Any:
+        """A case file has [[supports]] beside [geometry]."""
+        if not (isinstance(data, dict) and "supports" in data):
+            return data
+        geometry = data.get("geometry")
+        require(
+            isinstance(geometry, dict) and geometry.get("kind") == MeshFile.kind,
+            "supports are for a geometry of kind mesh (in Python, give them to MeshFile); the others need none",
+        )
+        rest = {key: value for key, value in data.items() if key != "supports"}
+        return rest | {"geometry": data["geometry"] | {"supports": data["supports"]}}
+
     @model_validator(mode="after")
     def _loads_fit(self) -> Self:
         for load in self.loads:
             load._check(self.geometry)
+        require(
+            self.geometry._refinable or self.accuracy.level is None,
+            "accuracy.level cannot be used with a mesh, which is solved as it is",
+        )
         for name, loads in load_cases(self).items():
             pins = [load.clearance for load in loads if isinstance(load, Pin)]
             require(
@@ -110,10 +132,23 @@ def require_loads(case: Case) -> None:
     require(bool(case.loads), "the case has no loads: add at least one [[loads]] table")
 
 
-def as_table(spec: Spec) -> dict[str, Any]:
-    """The keys that a case file would give it."""
-    kind = {"kind": spec.kind} if isinstance(spec, Geometry | Load) else {}
-    return kind | {key: value for key, value in spec if value is not None}
+def as_table(value: Any) -> Any:
+    """A part of a case as the plain tables, lists and values of a case file."""
+    if isinstance(value, Spec):
+        kind = {"kind": value.kind} if isinstance(value, Geometry | Load) else {}
+        return kind | {key: as_table(each) for key, each in value if each is not None}
+    if isinstance(value, list | tuple):
+        return [as_table(each) for each in value]
+    return value if isinstance(value, str | int | float) else str(value)
+
+
+def input_files(case: Case) -> list[Path]:
+    """The mesh and the tables that a case was read from."""
+    files = [
+        getattr(case.geometry, "file", None),
+        *(getattr(load, "table", None) for load in case.loads),
+    ]
+    return [Path(file.name) for file in files if file]
 
 
 def read_case(path: str | Path) -> Case:

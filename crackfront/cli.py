@@ -63,7 +63,7 @@ def new(kind: Annotated[str, typer.Argument(metavar="KIND", help="The geometry."
     """Print a commented case to start from.
 
     The kinds are compact_tension, hole_crack, centre_crack, edge_crack, embedded_crack,
-    surface_crack and corner_crack.
+    surface_crack, corner_crack, welded_doubler and mesh.
     """
     from crackfront.starter import starter
 
@@ -78,6 +78,29 @@ def run(
     from crackfront import commands
 
     commands.run(file, csv, contact, solver)
+
+
+@app.command()
+def mesh(
+    file: CaseFile,
+    output: Annotated[Path, typer.Option(metavar="FILE", help="A .vtu, .msh or .inp file.")],
+    solve: Annotated[
+        bool,
+        typer.Option(
+            "--solve", help="Refine to the tolerance; a .vtu gets displacements and stresses."
+        ),
+    ] = False,
+    collapsed: Annotated[
+        bool,
+        typer.Option(
+            "--collapsed", help="C3D20 at the front of a deck, for Abaqus's contour integral."
+        ),
+    ] = False,
+) -> None:
+    """Write the mesh, or a complete CalculiX or Abaqus deck."""
+    from crackfront import commands
+
+    commands.mesh(file, output, solve, collapsed)
 
 
 @app.command()

@@ -8,7 +8,7 @@ import typer
 import crackfront as cf
 from crackfront.analysis import result_of, solve_case
 from crackfront.angle import NOTE, scan_csv
-from crackfront.case import load_cases
+from crackfront.case import input_files, load_cases
 from crackfront.console import STDOUT, check_output, emit, progress, say
 from crackfront.pin_contact import contact_reaches
 from crackfront.results import COLUMNS, choose, csv_text, rows
@@ -23,6 +23,13 @@ def run(file: Path, csv: Path | None, contact: Path | None, solver: str) -> None
         result = result_of(case, solve_case(case, solver, report))
     _write_contacts(contact, result.contacts)
     _show(result, csv)
+
+
+def mesh(file: Path, output: Path, solve: bool, collapsed: bool) -> None:
+    case = _case(file, output)
+    with progress() as report:
+        cf.write_mesh(case, output, solve=solve, collapsed=collapsed, progress=report)
+    say(f"wrote {output}")
 
 
 def stress(
@@ -115,8 +122,8 @@ def coefficients(file: Path) -> None:
 def _case(file: Path, output: Path | None, contact: Path | None = None) -> cf.Case:
     """Read a case, and make sure before solving it that the outputs can be written."""
     case = cf.read_case(file)
-    check_output(output, file)
-    check_output(contact, file)
+    for path in (output, contact):
+        check_output(path, file, *input_files(case))
     if contact:
         require(contact != output, "--contact and --csv must differ")
         require(bool(contact_reaches(case)), "--contact needs a pin load with a clearance")

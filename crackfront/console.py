@@ -9,7 +9,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
-from crackfront.files import check_writable, write_text
+from fem.files import check_writable, write_text
 
 STDOUT = Path("-")
 

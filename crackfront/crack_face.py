@@ -7,15 +7,19 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import PlainValidator, ValidationInfo, model_validator
+from scipy.spatial import KDTree
 
 from crackfront.loads import Load, stress_scale
 from crackfront.stress_table import STRESSES, StressTable, read_stress_table
-from fem.arrays import Floats
-from fem.loads import Loading, surface
+from fem.arrays import Field, Floats
+from fem.crack import face_normals
+from fem.errors import InputError
+from fem.loads import FACE_ORDER, Loading, surface
 from fem.mesh import node_mask
 from fem.model import Model
+from fem.symmetry import is_even
 from meshing.geometry import Geometry, Scale
-from meshing.spec import file_path, require
+from meshing.spec import Names, file_path, require
 
 
 def _distribution(value: Any) -> Any:
@@ -58,6 +62,8 @@ class CrackFace(Load):
     """the polynomials are in x / length, or in z / depth"""
     table: Annotated[str | Path | StressTable | None, PlainValidator(_table)] = None
     """a file with the columns x, optionally z, and any of normal, shear_x and shear_z"""
+    on: Names | None = None
+    """for a mesh: the sets to load, where not all of the crack's faces"""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -98,16 +104,44 @@ class CrackFace(Load):
 
     def _apply(self, geometry: Geometry, model: Model) -> Loading:
         self._largest(*face_nodes(geometry, model), geometry._face_size)
-        axes = geometry._face_axes(model.crack.normal)
+        normals, loaded = face_normals(model.mesh, model.crack), self._loaded(geometry, model)
 
         def traction(points: Floats) -> Floats:
-            return self._stresses(*geometry._on_face(points), geometry._face_size) @ axes
+            stresses = self._stresses(*geometry._on_face(points), geometry._face_size)
+            return np.einsum(
+                "g,gk,gki->gi", loaded(points), stresses, geometry._face_axes(normals(points))
+            )
 
         upper, lower = (
             surface(model.mesh.points, f) for f in (model.crack.upper, model.crack.lower)
         )
         forces = upper.forces(traction(upper.points)) - lower.forces(traction(lower.points))
+        require(
+            not model.supports or all(is_even(forces, mirror) for mirror in model.mirrors),
+            f"load {self.name!r}: a half model is symmetric, so its faces cannot bear shear",
+        )
         return Loading(forces, traction)
+
+    def _loaded(self, geometry: Geometry, model: Model) -> Field:
+        """1 where the nearest point of the crack is in the sets `on`, and 0 elsewhere."""
+        if self.on is None:
+            return lambda points: np.ones(len(points))
+        points, crack = model.mesh.points, model.crack
+        marked = node_mask(geometry._faces(model, self.on), len(points))
+        for side in (crack.upper, crack.lower):
+            chosen = [
+                np.repeat(marked[block].all(axis=1), FACE_ORDER**2) for block in side.values()
+            ]
+            if np.any(inside := np.concatenate(chosen)):
+                tree = KDTree(surface(points, side).points)
+                return lambda places: inside[tree.query(places)[1]].astype(float)
+        raise InputError(f"load {self.name!r}: {', '.join(self.on)} is not on the crack's faces")
+
+    def _check(self, geometry: Geometry) -> None:
+        require(
+            self.on is None or not geometry._refinable,
+            f"'on' names sets of a mesh; {geometry.kind} has none",
+        )
 
     def _scale(self, geometry: Geometry, model: Model) -> Scale:
         return stress_scale(

@@ -9,9 +9,10 @@ from pydantic import Field, StrictStr, field_validator, model_validator
 
 from fem import arrays
 from fem.loads import Loading, surface, with_resultant
+from fem.mesh import node_mask
 from fem.model import Model
 from meshing.geometry import Geometry, Scale
-from meshing.spec import Number, Spec, require
+from meshing.spec import Names, Number, Spec, require
 
 
 class Load(Spec):
@@ -29,6 +30,7 @@ class Load(Spec):
 
     def _check(self, geometry: Geometry) -> None:
         """Refuse a geometry that cannot take this load."""
+        require(geometry._refinable, f"a mesh takes traction and crack_face loads, not {self.kind}")
 
     @abstractmethod
     def _apply(self, geometry: Geometry, model: Model) -> Loading: ...
@@ -102,6 +104,7 @@ class Pin(Load):
         return self
 
     def _check(self, geometry: Geometry) -> None:
+        super()._check(geometry)
         surfaces = [push.surface for push in geometry._pin(self.force)]
         require(
             self.clearance is None or "bore" in surfaces,
@@ -122,3 +125,36 @@ class Pin(Load):
 
     def _scale(self, geometry: Geometry, model: Model) -> Scale:
         return geometry._pin_scale(self.force)
+
+
+class Traction(Load):
+    """A uniform force per area on named sets of a user's mesh."""
+
+    kind: ClassVar[str] = "traction"
+
+    on: Names
+    vector: tuple[Number, Number, Number]
+
+    def _check(self, geometry: Geometry) -> None:
+        require(
+            not geometry._refinable,
+            f"a traction is for the sets of a mesh; {geometry.kind} has none",
+        )
+
+    def _apply(self, geometry: Geometry, model: Model) -> Loading:
+        points, faces = model.mesh.points, geometry._faces(model, self.on)
+        on_crack = node_mask(model.crack.upper, len(points)) | node_mask(
+            model.crack.lower, len(points)
+        )
+        require(
+            not any(on_crack[block].all(axis=1).any() for block in faces.values()),
+            f'load {self.name!r}: {", ".join(self.on)} has faces on the crack. Load those with kind = "crack_face", which K allows for',
+        )
+        on = surface(points, faces)
+        forces = on.forces(np.broadcast_to(self.vector, on.points.shape))
+        for mirror in model.mirrors:
+            forces = forces + forces[mirror.image] @ mirror.matrix
+        return Loading(forces)
+
+    def _scale(self, geometry: Geometry, model: Model) -> Scale:
+        return stress_scale(float(np.linalg.norm(self.vector)), geometry._root_length)

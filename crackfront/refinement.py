@@ -35,10 +35,14 @@ class Refined:
         return float(np.max([error.max() for error in self.relative_errors()]))
 
 
-def refine(solve: Callable[[Resolution], Trial], accuracy: Accuracy) -> Refined:
+def refine(
+    solve: Callable[[Resolution], Trial], accuracy: Accuracy, refinable: bool = True
+) -> Refined:
     first = solve(Resolution(accuracy.level or 1, inset=accuracy.inset))
     best = Refined(first, tuple(estimate(front, None) for front in first.fronts))
-    if accuracy.level:
+    if not refinable and best.worst > (accuracy.tolerance or np.inf):
+        return replace(best, shortfall="a user's mesh is not refined")
+    if accuracy.level or not refinable:
         return best
 
     tolerance = accuracy.tolerance or DEFAULT_TOLERANCE

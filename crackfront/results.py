@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeVar, cast
 import numpy as np
 from scipy.interpolate import Akima1DInterpolator
 
-from crackfront.files import write_text
 from crackfront.pin_contact import Contact
 from fem.arrays import Floats, Ints, Mask
+from fem.files import write_text
 from meshing.geometry import Scale
 from meshing.spec import require
 from postproc.extraction import Extraction

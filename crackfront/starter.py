@@ -3,12 +3,19 @@
 import json
 
 from crackfront.case import GEOMETRIES, Accuracy, Material
-from meshing.compact_tension import CompactTension
 from meshing.spec import Spec, require, suggestion
 
-_PIN = """\
-kind = "pin"
-force = 10000.0"""
+_LOADS = {
+    "compact_tension": 'kind = "pin"\nforce = 10000.0',
+    "mesh": """\
+kind = "traction"
+on = "TOP"
+vector = [0.0, 100.0, 0.0]
+
+[[supports]]
+on = "BOTTOM"
+fix = ["x", "y", "z"]         # also "normal", or a direction such as [1, 1, 0]""",
+}
 
 _TENSION = """\
 kind = "tension"
@@ -28,7 +35,7 @@ def starter(kind: str) -> str:
         "# Run with: crackfront run THIS_FILE. Use any consistent units; these are N, mm and MPa.",
         f'[geometry]\nkind = "{kind}"\n{_keys(geometry, geometry.example)}',
         f"[material]\n{_keys(Material, {'E': 70000.0, 'nu': 0.3})}",
-        f'[[loads]]\nname = "pull"\n{_PIN if geometry is CompactTension else _TENSION}',
+        f'[[loads]]\nname = "pull"\n{_LOADS.get(kind, _TENSION)}',
         _FACE,
         f"[accuracy]\n{_keys(Accuracy, {'tolerance': 0.005, 'level': 2, 'inset': 0.02})}",
     ]

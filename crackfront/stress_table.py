@@ -26,7 +26,7 @@ class StressTable:
     stresses: Floats  # (row, 3), in the order of STRESSES
 
     def __repr__(self) -> str:
-        return repr(self.name)
+        return self.name
 
     def check_covers(self, x: Floats, z: Floats) -> None:
         wanted = np.c_[x, z][:, : self.places.shape[1]]

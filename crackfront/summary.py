@@ -37,8 +37,21 @@ def fronts(result: Result) -> list[list[Curve]]:
 def places(curve: Curve) -> dict[str, float]:
     """The points of a front that are worth a row."""
     if curve.tips == (0, 1):
-        return {"start": 0.0, "quarter": 0.25, "middle": 0.5}
+        return {"start": 0.0, "quarter": 0.25, "middle": 0.5} | (
+            {} if _is_loop(curve) else {"end": 1.0}
+        )
     return {"tip A": curve.tips[0], "middle": 0.5, "tip B": curve.tips[1]}
+
+
+def _is_loop(curve: Curve) -> bool:
+    return bool(
+        np.allclose(
+            curve.at(0)[1:4],
+            curve.at(1)[1:4],
+            rtol=0,
+            atol=1e-9 * np.ptp([curve.x, curve.y, curve.z]),
+        )
+    )
 
 
 def table(curves: list[Curve]) -> list[list[str]]:
@@ -61,7 +74,8 @@ def table(curves: list[Curve]) -> list[list[str]]:
 
 def remarks(curves: list[Curve]) -> Iterator[str]:
     quoted = curves[0]
-    yield f"F1 = K1 / ({quoted.formula.replace(', ', '), ', 1)}"
+    if quoted.scale:
+        yield f"F1 = K1 / ({quoted.formula.replace(', ', '), ', 1)}"
     if quoted.tips != (0, 1):
         a, b = (quoted.at(s) for s in quoted.tips)
         yield "tips inside the surface, at (x, y, z): " + ", ".join(

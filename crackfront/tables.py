@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from crackfront.files import decode, read_bytes
-from crackfront.limits import TABLE_BYTES
 from fem.errors import InputError
+from fem.files import decode, read_bytes
+from fem.limits import TABLE_BYTES
 from meshing.spec import require
 
 Row = tuple[int, list[str]]

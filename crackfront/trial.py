@@ -55,7 +55,7 @@ def solve_model(
     progress: Progress,
     weights: bool = False,
 ) -> Trial:
-    size = unknowns(model.mesh, model.mirrors)
+    size = unknowns(model)
     progress(f"{resolution}: solving {size:,} unknowns")
     material = Elastic(case.material.E, case.material.nu)
     loadings = apply_loads(case, model)

@@ -13,6 +13,7 @@ from crackfront.stress_table import STRESSES
 from crackfront.trial import Progress, Trial
 from crackfront.weights import Kernel, Weights
 from fem.arrays import Field, Floats
+from fem.crack import face_normals
 from meshing.geometry import Geometry
 from meshing.hole_crack import HoleCrack
 from postproc.cod import in_modes
@@ -49,14 +50,16 @@ def build_weights(case: Case, *, solver: str = "auto", progress: Progress | None
 def _kernel(geometry: Geometry, trial: Trial, finest: Trial) -> Kernel:
     """A mesh's weights, for K at the finest mesh's points."""
     assert trial.weights is not None
-    points, axes = trial.weights.points, geometry._face_axes(trial.solution.model.crack.normal)
+    points, model = trial.weights.points, trial.solution.model
+    axes = geometry._face_axes(face_normals(model.mesh, model.crack)(points))
     at_hole = isinstance(geometry, HoleCrack)
     return Kernel(
         *geometry._on_face(points),
-        points @ axes[0] < 0 if at_hole else np.zeros(len(points), dtype=bool),
+        points @ axes[0, 0] < 0 if at_hole else np.zeros(len(points), dtype=bool),
         trial.weights.areas,
         tuple(
-            np.ascontiguousarray(each @ axes.T, dtype=np.float32) for each in trial.weights.moments
+            np.ascontiguousarray(np.einsum("smgi,gki->smgk", each, axes), dtype=np.float32)
+            for each in trial.weights.moments
         ),
         tuple(
             own.curve.recovery(own.curve.u(at.s))
@@ -68,13 +71,13 @@ def _kernel(geometry: Geometry, trial: Trial, finest: Trial) -> Kernel:
 def _tips(geometry: Geometry, trial: Trial, kernel: Kernel) -> Iterator[TipWeights]:
     if not isinstance(geometry, HoleCrack) or geometry._face_size[1] < geometry.thickness:
         return
-    length, normal = geometry.crack_length, trial.solution.model.crack.normal
+    length, normal = geometry.crack_length, trial.fronts[0].curve.front.upward
     for index, front in enumerate(trial.fronts):
         for name, s in zip("AB", front.tips, strict=True):
             u, point = front.curve.u(np.array([s])), np.searchsorted(front.s, s)
             x = geometry._on_face(front.curve.points(u))[0].item()
             c = x if name == "B" and x < 0.999 * length else length
-            turn = in_modes(geometry._face_axes(normal).T[None], front.curve, u, normal)[0]
+            turn = in_modes(geometry._face_axes(normal).T[None], front.curve, u)[0]
 
             def reference(stresses: Field, index: int = index, point: int = int(point)) -> Floats:
                 return kernel.k(stresses(kernel.x))[index][point]

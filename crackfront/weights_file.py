@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from crackfront import __version__
-from crackfront.files import replacing
-from crackfront.limits import WEIGHTS_BYTES
 from crackfront.results import Stations
 from crackfront.weights import Kernel, Weights
 from fem.errors import InputError
+from fem.files import replacing
+from fem.limits import WEIGHTS_BYTES
 from meshing.geometry import Scale
 from meshing.spec import require
 from postproc.tip_weights import TipWeights

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
+from scipy.spatial import KDTree
 
-from fem.arrays import Floats, Ints, Mask
+from fem.arrays import Field, Floats, Ints, Mask
 from fem.elements import QUAD8
+from fem.loads import surface
 from fem.mesh import Cells, Mesh, edges, node_mask, outer_faces, touching
 
 
@@ -15,6 +17,7 @@ from fem.mesh import Cells, Mesh, edges, node_mask, outer_faces, touching
 class Front:
     nodes: Ints  # corner, mid-side, corner, ... in the order of s; a closed front repeats its first
     normal: Floats  # e2
+    upward: Floats  # from the lower face toward the upper: e2 or its opposite
     sense: float  # +1 where e3 points the way s rises, else -1
     surfaces: Floats  # (2, i), the outward normal of the free surface at each end, or zeros
 
@@ -37,12 +40,11 @@ class Front:
 class Crack:
     upper: Cells
     lower: Cells
-    normal: Floats  # from the lower face toward the upper
     fronts: tuple[Front, ...]
     rings: int  # how many rings of cells around a front the interaction integral may use
 
 
-NO_CRACK = Crack({}, {}, np.zeros(3), (), 0)
+NO_CRACK = Crack({}, {}, (), 0)
 
 
 def trace_fronts(points: Floats, upper: Cells, lower: Cells) -> list[Ints]:
@@ -76,20 +78,31 @@ def trace_fronts(points: Floats, upper: Cells, lower: Cells) -> list[Ints]:
     return sorted(chains, key=lambda chain: -points[chain, 0].mean())
 
 
-def make_front(
-    mesh: Mesh, chain: Ints, faces: tuple[Cells, Cells], normal: Floats, through: bool
-) -> Front:
-    """Give a chain its axes: e2 is `normal`, unless a through crack's e3 would then point to -z."""
+def make_front(mesh: Mesh, chain: Ints, faces: tuple[Cells, Cells], upward: Floats) -> Front:
+    """The front along a chain of nodes, with e2 toward the upper face."""
     points = mesh.points
     element, first = next(iter(touching(faces[0], np.arange(len(points)) == chain[1]).items()))
     start, end = points[chain[[0, 2]]]
     ahead = (start + end) / 2 - points[first[0, : element.corners]].mean(axis=0)
-    sense = float(np.sign(np.cross(ahead, normal) @ (end - start)))
+    sense = float(np.sign(np.cross(ahead, upward) @ (end - start)))
     on_crack = node_mask(faces[0], len(points)) | node_mask(faces[1], len(points))
     surfaces = np.array([_surface_normal(mesh, node, on_crack) for node in chain[[0, -1]]])
-    if through:
-        return Front(chain, sense * normal, 1.0, surfaces)
-    return Front(chain, normal, sense, surfaces)
+    return Front(chain, upward, upward, sense, surfaces)
+
+
+def turned_over(front: Front) -> Front:
+    """The same front with e2 and e3 reversed."""
+    return replace(front, normal=-front.normal, sense=-front.sense)
+
+
+def face_normals(mesh: Mesh, crack: Crack) -> Field:
+    """The upward normal of the crack, at the nearest point of it."""
+    upper = surface(mesh.points, crack.upper)
+    normals = np.array([front.upward for front in crack.fronts])
+    if np.allclose(upper.normals, -normals[0], atol=1e-6):
+        return lambda points: np.broadcast_to(normals[0], points.shape)
+    tree = KDTree(upper.points)
+    return lambda points: -upper.normals[tree.query(points)[1]]
 
 
 def _surface_normal(mesh: Mesh, node: int, on_crack: Mask) -> Floats:

@@ -16,12 +16,15 @@ from itertools import product
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from fem.quadrature import Rule, collapsed_rule, cube_rule
+from fem.quadrature import Rule, collapsed_rule, cube_rule, pyramid_rule, tetrahedron_rule
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The combinations of monomials that are 1 at one node and 0 at the others."""
+    """The combinations of monomials that are 1 at one node and 0 at the others.
+
+    A pyramid's monomials have 1 - z as a fourth variable, with the powers 0 and -1.
+    """
 
     nodes: Floats
     powers: Ints
@@ -32,8 +35,13 @@ class Basis:
 
     def gradients(self, points: Floats) -> Floats:
         """Their derivatives (g, a, i)."""
-        steps = np.eye(self.nodes.shape[1], dtype=int)
-        slopes = [(self.powers @ d) * _monomials(points, (self.powers - d).clip(0)) for d in steps]
+        steps = np.eye(self.powers.shape[1], dtype=int)
+        slopes = [
+            (self.powers @ d) * _monomials(points, self.powers - d * (self.powers != 0))
+            for d in steps
+        ]
+        if len(slopes) == 4:
+            slopes[2:] = [slopes[2] - slopes[3]]
         return np.stack([slope @ self._coefficients for slope in slopes], axis=-1)
 
     @cached_property
@@ -63,6 +71,8 @@ class Element:
 
 
 def _monomials(points: Floats, powers: Ints) -> Floats:
+    if powers.shape[1] == 4:
+        points = np.c_[points, (1 - points[:, 2]).clip(1e-30)]
     return np.prod(points[:, None, :] ** powers, axis=-1)
 
 
@@ -70,19 +80,31 @@ def _ring(corners: list[int]) -> list[tuple[int, int]]:
     return list(zip(corners, corners[1:] + corners[:1], strict=True))
 
 
+def _serendipity(dimension: int, simplex: int = 1) -> tuple[Ints, Ints]:
+    """The quadratic and the linear powers, where the first `simplex` coordinates count as one."""
+    powers = np.array(list(product(range(3), repeat=dimension)))
+    degrees = np.c_[powers[:, :simplex].sum(axis=1), powers[:, simplex:]]
+    quadratic = (degrees.max(axis=1) <= 2) & ((degrees == 2).sum(axis=1) <= 1)
+    return powers[quadratic], powers[degrees.max(axis=1) <= 1]
+
+
+def _rational() -> tuple[Ints, Ints]:
+    """A pyramid's powers: a tetrahedron's, and x y / (1 - z) times 1, x and y (Bedrosian)."""
+    extra = np.array([[1, 1, 0, -1], [2, 1, 0, -1], [1, 2, 0, -1]])
+    quadratic, linear = (np.pad(powers, ((0, 0), (0, 1))) for powers in _serendipity(3, 3))
+    return np.vstack([quadratic, extra]), np.vstack([linear, extra[:1]])
+
+
 def _element(
     name: str,
     corners: list[tuple[int, ...]],
     edges: list[tuple[int, int]],
+    powers: tuple[Ints, Ints],
+    family: Callable[[int, int], Rule],
     flip: list[int],
     faces: tuple[list[int], ...] = (),
 ) -> Element:
-    """A serendipity element; a triangle or wedge where the corner (1, 1) is missing."""
-    simplex = len(corners) in (3, 6)
     vertices = np.array(corners, dtype=float)
-    powers = np.array(list(product(range(3), repeat=vertices.shape[1])))
-    degrees = np.c_[powers[:, :2].sum(axis=1), powers[:, 2:]] if simplex else powers
-    quadratic = (degrees.max(axis=1) <= 2) & ((degrees == 2).sum(axis=1) <= 1)
     middle = {frozenset(edge): len(corners) + k for k, edge in enumerate(edges)}
 
     def with_middles(order: list[int], pairs: list[tuple[int, int]]) -> Ints:
@@ -91,9 +113,9 @@ def _element(
     return Element(
         name,
         np.array(edges),
-        Basis(np.vstack([vertices, vertices[np.array(edges)].mean(axis=1)]), powers[quadratic]),
-        Basis(vertices, powers[degrees.max(axis=1) <= 1]),
-        collapsed_rule if simplex else cube_rule,
+        Basis(np.vstack([vertices, vertices[np.array(edges)].mean(axis=1)]), powers[0]),
+        Basis(vertices, powers[1]),
+        family,
         tuple((QUAD8 if len(f) == 4 else TRIANGLE6, with_middles(f, _ring(f))) for f in faces),
         with_middles(flip, [(flip[a], flip[b]) for a, b in edges]),
     )
@@ -106,13 +128,37 @@ def _prism(name: str, base: Element) -> Element:
         name,
         [(*corner, z) for z in (0, 1) for corner in base.linear.nodes],
         _ring(bottom) + _ring(top) + list(zip(bottom, top, strict=True)),
+        _serendipity(3, 2 if n == 3 else 1),
+        base.family,
         top + bottom,
-        (bottom[::-1], top, *([a, b, b + n, a + n] for a, b in _ring(bottom))),
+        ([0, *bottom[:0:-1]], top, *([a, b, b + n, a + n] for a, b in _ring(bottom))),
     )
 
 
-LINE3 = _element("line3", [(0,), (1,)], [(0, 1)], [1, 0])
-TRIANGLE6 = _element("triangle6", [(0, 0), (1, 0), (0, 1)], _ring([0, 1, 2]), [0, 2, 1])
-QUAD8 = _element("quad8", [(0, 0), (1, 0), (1, 1), (0, 1)], _ring([0, 1, 2, 3]), [0, 3, 2, 1])
+_TRIANGLE, _SQUARE = [(0, 0), (1, 0), (0, 1)], [(0, 0), (1, 0), (1, 1), (0, 1)]
+
+LINE3 = _element("line3", [(0,), (1,)], [(0, 1)], _serendipity(1), cube_rule, [1, 0])
+TRIANGLE6 = _element(
+    "triangle6", [*_TRIANGLE], _ring([0, 1, 2]), _serendipity(2, 2), collapsed_rule, [0, 2, 1]
+)
+QUAD8 = _element("quad8", [*_SQUARE], _ring([0, 1, 2, 3]), _serendipity(2), cube_rule, [0, 3, 2, 1])
 WEDGE15 = _prism("wedge15", TRIANGLE6)
 HEX20 = _prism("hex20", QUAD8)
+TET10 = _element(
+    "tet10",
+    [(*corner, 0) for corner in _TRIANGLE] + [(0, 0, 1)],
+    _ring([0, 1, 2]) + [(0, 3), (1, 3), (2, 3)],
+    _serendipity(3, 3),
+    tetrahedron_rule,
+    [0, 2, 1, 3],
+    ([0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]),
+)
+PYRAMID13 = _element(
+    "pyramid13",
+    [(*corner, 0) for corner in _SQUARE] + [(0, 0, 1)],
+    _ring([0, 1, 2, 3]) + [(0, 4), (1, 4), (2, 4), (3, 4)],
+    _rational(),
+    pyramid_rule,
+    [0, 3, 2, 1, 4],
+    ([0, 3, 2, 1], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]),
+)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from fem.arrays import Floats, Ints, Mask
 from fem.elements import Element
@@ -61,8 +63,9 @@ def faces_within(cells: Cells, marked: Mask) -> Cells:
 def outer_faces(cells: Cells) -> list[tuple[Element, int, Ints]]:
     """(kind, face number, cells) for the faces that belong to only one of the cells."""
     sides = [(element, k) for element in cells for k in range(len(element.faces))]
-    # Three of its nodes tell a face from every other.
-    keys = [np.sort(cells[e][:, e.faces[k][1]], axis=1)[:, -3:] for e, k in sides]
+    # Three of its corners tell a face from every other.
+    corners = [cells[e][:, e.faces[k][1][: e.faces[k][0].corners]] for e, k in sides]
+    keys = [np.sort(each, axis=1)[:, :3] for each in corners]
     stacked = np.concatenate(keys)
     order = np.lexsort(stacked.T)
     same = (np.diff(stacked[order], axis=0) == 0).all(axis=1)
@@ -81,6 +84,17 @@ def edges(cells: Cells) -> Ints:
         ]
     )
     return rows[np.unique(rows[:, 2], return_index=True)[1]]
+
+
+def components(pairs: Ints, size: int) -> Ints:
+    """For each of `size` things, the number of the group that the linked pairs put it in."""
+    graph = sparse.coo_array((np.ones(len(pairs), dtype=bool), pairs.T), shape=(size, size))
+    return csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def skin(cells: Cells) -> Cells:
+    """The faces on the body's surface, the crack's too."""
+    return gather((e.faces[k][0], block[:, e.faces[k][1]]) for e, k, block in outer_faces(cells))
 
 
 def jacobians(coordinates: Floats, element: Element, at: Floats) -> Floats:

@@ -25,3 +25,17 @@ def collapsed_rule(dimension: int, order: int) -> Rule:
     radius, turn = points[:, 0].copy(), points[:, 1].copy()
     points[:, 0], points[:, 1] = radius * (1 - turn), radius * turn
     return points, weights * radius
+
+
+def tetrahedron_rule(dimension: int, order: int) -> Rule:
+    return _to_apex(*collapsed_rule(dimension, order))
+
+
+def pyramid_rule(dimension: int, order: int) -> Rule:
+    return _to_apex(*cube_rule(dimension, order))
+
+
+def _to_apex(points: Floats, weights: Floats) -> Rule:
+    """Collapse a prism's top face into the point (0, 0, 1)."""
+    shrink = 1 - points[:, 2:]
+    return np.c_[points[:, :2] * shrink, points[:, 2]], weights * shrink[:, 0] ** 2

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from fem.arrays import Floats, Ints
-from fem.mesh import Cells
+from fem.mesh import Cells, Mesh
 
 Parity = tuple[int, ...]
 """+1 (even) or -1 (odd) for each mirror."""
@@ -19,8 +19,35 @@ Parity = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Mirror:
-    axis: int
+    normal: Floats
     image: Ints  # (n), the mirror image of each node
+
+    @property
+    def matrix(self) -> Floats:
+        return np.eye(3) - 2 * np.outer(self.normal, self.normal)
+
+
+def reflect(mesh: Mesh, normal: Floats, position: float, tolerance: float) -> tuple[Mesh, Ints]:
+    """The mesh with its image in a plane, and the old node that each node stems from."""
+    size, height = len(mesh.points), mesh.points @ normal - position
+    off = np.abs(height) > tolerance
+    image = np.where(off, size + np.cumsum(off) - 1, np.arange(size))
+    source = np.r_[np.arange(size), np.flatnonzero(off)]
+    points = mesh.points[source] - np.outer(np.r_[height * ~off, 2 * height[off]], normal)
+    cells = {e: np.vstack([block, image[block[:, e.flip]]]) for e, block in mesh.cells.items()}
+    return Mesh(points, cells), source
+
+
+def mirror_of(mesh: Mesh, normal: Floats, number: int = 0, count: int = 1) -> Mirror:
+    """The mirror of one of a mesh's `count` reflections.
+
+    The nodes are paired through their cells, since the two crack faces lie in one place.
+    """
+    image = np.empty(len(mesh.points), dtype=np.int64)
+    for element, block in mesh.cells.items():
+        copies = block.reshape(2**count, -1, block.shape[1])
+        image[copies] = copies[np.arange(2**count) ^ (1 << number)][:, :, element.flip]
+    return Mirror(normal, image)
 
 
 def parities(mirrors: tuple[Mirror, ...]) -> list[Parity]:
@@ -28,7 +55,7 @@ def parities(mirrors: tuple[Mirror, ...]) -> list[Parity]:
 
 
 def is_even(forces: Floats, mirror: Mirror) -> bool:
-    image = forces[mirror.image] * np.where(np.arange(3) == mirror.axis, -1, 1)
+    image = forces[mirror.image] @ mirror.matrix
     return bool(np.abs(image - forces).sum() <= 1e-10 * np.abs(forces).sum())
 
 
@@ -39,21 +66,20 @@ def unmirrored(cells: Cells, mirrors: tuple[Mirror, ...]) -> Cells:
 
 def expansion(
     nodes: Ints, size: int, mirrors: tuple[Mirror, ...], parity: Parity
-) -> sparse.csc_array:
+) -> sparse.csr_array:
     """The matrix that continues displacements of `nodes` to all `size` nodes with this parity.
 
-    Where the parity holds a displacement on a mirror plane at zero, its column is empty.
+    On a mirror plane it keeps only the part of a displacement that has the parity.
     """
-    targets, signs = nodes[None], np.ones((1, 3))
+    targets, turns = nodes[None], np.eye(3)[None]
     for mirror, sign in zip(mirrors, parity, strict=True):
         targets = np.vstack([targets, mirror.image[targets]])
-        signs = np.vstack([signs, signs * np.where(np.arange(3) == mirror.axis, -sign, sign)])
-    rows = 3 * targets[:, :, None] + np.arange(3)
-    columns = np.broadcast_to(np.arange(3 * len(nodes)).reshape(-1, 3), rows.shape)
-    values = np.broadcast_to(signs[:, None], rows.shape)
-    matrix = sparse.csc_array(
+        turns = np.vstack([turns, sign * mirror.matrix @ turns])
+    copy, i, j = np.nonzero(turns)
+    rows, columns = 3 * targets[copy] + i[:, None], 3 * np.arange(len(nodes)) + j[:, None]
+    values = turns[copy, i, j][:, None] / np.bincount(targets.ravel())[targets[copy]]
+    matrix = sparse.csr_array(
         (values.ravel(), (rows.ravel(), columns.ravel())), shape=(3 * size, 3 * len(nodes))
     )
     matrix.eliminate_zeros()
-    matrix.data = np.sign(matrix.data)
     return matrix

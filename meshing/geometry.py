@@ -1,6 +1,7 @@
 """What every geometry offers, and the rectangular plate that most of them start from."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from fem.arrays import Field, Floats
 from fem.errors import InputError
+from fem.mesh import Cells
 from fem.model import Model
 from meshing.fill import Hole, Region
 from meshing.resolution import Resolution
@@ -35,6 +37,7 @@ class Scale:
 class Geometry(Spec):
     kind: ClassVar[str]
     example: ClassVar[dict[str, object]]  # for the starter case; optional keys are shown commented
+    _refinable: ClassVar[bool] = True  # false for a user's own mesh
 
     @abstractmethod
     def _mesh(self, resolution: Resolution) -> Model:
@@ -49,14 +52,24 @@ class Geometry(Spec):
     def _face_size(self) -> tuple[float, float]:
         """The length and the depth that a polynomial's x and z are divided by."""
 
-    def _face_axes(self, normal: Floats) -> Floats:
-        """The directions in which shear_x, normal and shear_z push the upper face."""
-        return np.array([np.cross(normal, [0, 0, 1]), normal, [0, 0, 1]])
+    def _face_axes(self, normals: Floats) -> Floats:
+        """The directions (..., 3, i) in which shear_x, normal and shear_z push the upper face."""
+        z = np.broadcast_to([0.0, 0, 1], normals.shape)
+        return np.stack([np.cross(normals, z), normals, z], axis=-2)
+
+    def _faces(self, model: Model, names: Sequence[str]) -> Cells:
+        """The faces of a user's named sets."""
+        raise NotImplementedError
 
     @property
     def _root_length(self) -> Scale:
         """K over the stress, for a normalised K of 1."""
         return Scale(np.sqrt(np.pi * self._face_size[0]), f"sqrt(pi a), a = {self._face_size[0]:g}")
+
+    @property
+    def _notes(self) -> tuple[str, ...]:
+        """What the reader of a result should know about the geometry."""
+        return ()
 
     def _pin(self, force: float) -> list[Push]:
         raise InputError(f"{self.kind} has no hole, so it cannot take a pin load")

@@ -1,15 +1,38 @@
 """The base of everything that a case describes: checked once, frozen, and clear when wrong."""
 
+from collections.abc import Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from fem.errors import InputError
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
+Names = Annotated[
+    str | Sequence[str],
+    BeforeValidator(lambda value: _names(value)),
+]
+"""One name or a list of them; a tuple once checked."""
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    names = tuple(value) if isinstance(value, list | tuple) else (value,)
+    require(
+        bool(names) and all(isinstance(n, str) for n in names),
+        f"should be a name or a list of names, not {value!r}",
+    )
+    return names
 
 
 def suggestion(word: str, choices: list[str]) -> str:

@@ -3,16 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from fem.arrays import Field, Floats, Ints, Mask
-from fem.crack import Crack, make_front, trace_fronts, with_quarter_points
+from fem.crack import Crack, make_front, trace_fronts, turned_over, with_quarter_points
 from fem.errors import ComputeError, InputError
-from fem.mesh import Cells, Mesh, check_cells, edges, faces_within
+from fem.mesh import Cells, Mesh, check_cells, components, edges, faces_within
 from fem.model import Model
-from fem.symmetry import Mirror
+from fem.symmetry import Mirror, mirror_of, reflect
 from meshing.soup import Soup, where
 
 Planes = dict[int, float]
@@ -39,23 +37,27 @@ def weld(part: Part, planes: Planes, surfaces: dict[str, Field], through: bool) 
     _check(mesh)
 
     for axis, position in planes.items():
-        mesh, source = _reflect(mesh, axis, position, tolerance)
+        mesh, source = reflect(mesh, np.eye(3)[axis], position, tolerance)
         front, wake = front[source], wake[source]
     height = (mesh.points - part.wake[0]) @ part.normal
-    mesh, upper, lower = _open(mesh, height, tolerance, front, wake)
+    mesh, upper, lower = open_crack(
+        mesh, height, _reached(mesh, height, tolerance, front, wake), front
+    )
 
     chains = trace_fronts(mesh.points, upper, lower)
-    upward = -part.normal if part.normal[1] < -1e-12 else part.normal
-    fronts = tuple(make_front(mesh, chain, (upper, lower), upward, through) for chain in chains)
+    fronts = [make_front(mesh, chain, (upper, lower), part.normal) for chain in chains]
+    # On a through crack e3 points toward +z; on any other, e2 points toward +y.
+    wrong = [front.sense < 0 if through else front.normal[1] < -1e-12 for front in fronts]
+    fronts = [turned_over(f) if over else f for f, over in zip(fronts, wrong, strict=True)]
     mesh, mirrors = _finish(mesh, planes, surfaces, tolerance)
-    return Model(mesh, Crack(upper, lower, part.normal, fronts, part.rings), mirrors)
+    return Model(mesh, Crack(upper, lower, tuple(fronts), part.rings), mirrors)
 
 
 def weld_uncracked(cells: Soup, planes: Planes, surfaces: dict[str, Field]) -> Model:
     mesh, tolerance = share_nodes(cells)
     _check(mesh)
     for axis, position in planes.items():
-        mesh, _ = _reflect(mesh, axis, position, tolerance)
+        mesh, _ = reflect(mesh, np.eye(3)[axis], position, tolerance)
     mesh, mirrors = _finish(mesh, planes, surfaces, tolerance)
     return Model(mesh, mirrors=mirrors)
 
@@ -75,7 +77,9 @@ def _finish(
         name: faces_within(mesh.cells, np.abs(distance(mesh.points)) < 10 * tolerance)
         for name, distance in surfaces.items()
     }
-    mirrors = tuple(_mirror(mesh, axis, k, len(planes)) for k, axis in enumerate(planes))
+    mirrors = tuple(
+        mirror_of(mesh, np.eye(3)[axis], k, len(planes)) for k, axis in enumerate(planes)
+    )
     return replace(mesh, surfaces=named), mirrors
 
 
@@ -92,7 +96,7 @@ def share_nodes(soup: Soup) -> tuple[Mesh, float]:
     tolerance = 1e-3 * float(shortest)
     corners = np.concatenate([block[:, : e.corners].reshape(-1, 3) for e, block in soup.items()])
     pairs = KDTree(corners).query_pairs(tolerance, output_type="ndarray")
-    labels = _components(pairs, len(corners))
+    labels = components(pairs, len(corners))
     numbers = _split(labels, [(len(block), e.corners) for e, block in soup.items()])
 
     # Mid-side nodes are told apart by their corners, so blocks need not agree on their places.
@@ -113,46 +117,21 @@ def _split(flat: Ints, shapes: list[tuple[int, int]]) -> list[Ints]:
     return [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)]
 
 
-def _components(pairs: Ints, size: int) -> Ints:
-    graph = sparse.coo_array((np.ones(len(pairs), dtype=bool), pairs.T), shape=(size, size))
-    return csgraph.connected_components(graph, directed=False)[1].astype(np.int64)
-
-
 def _nodes_at(points: Floats, places: Floats, tolerance: float) -> Mask:
     return np.isfinite(KDTree(places).query(points, distance_upper_bound=tolerance)[0])
 
 
-def _reflect(mesh: Mesh, axis: int, position: float, tolerance: float) -> tuple[Mesh, Ints]:
-    """The mesh with its image, and the old node that each node stems from."""
-    size = len(mesh.points)
-    off = np.abs(mesh.points[:, axis] - position) > tolerance
-    image = np.where(off, size + np.cumsum(off) - 1, np.arange(size))
-    source = np.r_[np.arange(size), np.flatnonzero(off)]
-    points = mesh.points[source]
-    points[size:, axis] = 2 * position - points[size:, axis]
-    points[:size][~off, axis] = position
-    cells = {e: np.vstack([block, image[block[:, e.flip]]]) for e, block in mesh.cells.items()}
-    return Mesh(points, cells), source
-
-
-def _mirror(mesh: Mesh, axis: int, number: int, count: int) -> Mirror:
-    """Pair the nodes through their cells, since the two crack faces lie in one place."""
-    image = np.empty(len(mesh.points), dtype=np.int64)
-    for element, block in mesh.cells.items():
-        copies = block.reshape(2**count, -1, block.shape[1])
-        image[copies] = copies[np.arange(2**count) ^ (1 << number)][:, :, element.flip]
-    return Mirror(axis, image)
-
-
-def _open(
-    mesh: Mesh, height: Floats, tolerance: float, front: Mask, wake: Mask
-) -> tuple[Mesh, Cells, Cells]:
-    """Double the nodes of the crack's plane that can be reached from the wake, up to the front."""
-    size = len(mesh.points)
+def _reached(mesh: Mesh, height: Floats, tolerance: float, front: Mask, wake: Mask) -> Mask:
+    """The nodes of the crack's plane that can be reached from the wake, short of the front."""
     lines = edges(faces_within(mesh.cells, np.abs(height) < tolerance))
     links = np.vstack([lines[:, [0, 2]], lines[:, [1, 2]]])
-    labels = _components(links[~front[links].any(axis=1)], size)
-    split = np.isin(labels, labels[wake])
+    labels = components(links[~front[links].any(axis=1)], len(mesh.points))
+    return np.isin(labels, labels[wake])
+
+
+def open_crack(mesh: Mesh, height: Floats, split: Mask, front: Mask) -> tuple[Mesh, Cells, Cells]:
+    """Give the cells below the plane their own copies of the `split` nodes. Returns the faces too."""
+    size = len(mesh.points)
     twin = np.where(split, size + np.cumsum(split) - 1, np.arange(size))
     cells = {
         element: np.where(height[block].mean(axis=1, keepdims=True) < 0, twin[block], block)

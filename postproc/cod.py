@@ -33,12 +33,12 @@ def opening(solution: Solution, curve: FrontCurve, u: Floats) -> Floats | None:
         length = spoke_length(points, faces, curve, u)[:, None, None]
         root, linear = _expansion(solution.u, faces, curve, u)
         terms.append(np.stack([root / np.sqrt(length), linear / length]))
-    return in_modes(terms[0] - terms[1], curve, u, crack.normal)
+    return in_modes(terms[0] - terms[1], curve, u)
 
 
-def in_modes(vectors: Floats, curve: FrontCurve, u: Floats, upward: Floats) -> Floats:
-    """Jumps or tractions (..., p, i, l) taken along `upward`, in the order of the modes."""
-    axes = curve.axes(u)[:, [1, 0, 2]] * np.sign(curve.front.normal @ upward)
+def in_modes(vectors: Floats, curve: FrontCurve, u: Floats) -> Floats:
+    """Jumps or tractions (..., p, i, l) of the upper face, in the order of the modes."""
+    axes = curve.axes(u)[:, [1, 0, 2]] * np.sign(curve.front.normal @ curve.front.upward)
     return np.einsum("pmi,...pil->...pml", axes, vectors)
 
 

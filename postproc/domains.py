@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fem.arrays import Ints, Mask
-from fem.elements import Element
+from fem.elements import HEX20, WEDGE15, Element
 from fem.mesh import Cells, edges, node_mask, outer_faces, touching
 from fem.model import Model
 from postproc.front_curve import FrontCurve
@@ -25,10 +25,21 @@ class Tube:
     station: Ints  # (n)
     ring: Ints  # (n)
     boundary: list[tuple[Element, int, Ints]]  # faces on the body's surface, but not on the crack
+    mirrored: Mask  # (n), the nodes that a user's supports put on a plane of symmetry
 
     @property
     def group_count(self) -> int:
         return self.stations * (self.rings + 1)
+
+    @property
+    def is_swept(self) -> bool:
+        """Whether the cells at the front lie in layers between its stations, as in a rosette."""
+        near = touching(self.cells, self.ring < 2)
+        counts = [
+            np.diff(np.sort(self.station[b[:, : e.corners]]), axis=1).astype(bool).sum(axis=1)
+            for e, b in near.items()
+        ]
+        return set(near) <= {HEX20, WEDGE15} and bool(np.all(np.concatenate(counts) == 1))
 
     def groups(self, corners: Ints) -> Ints:
         """One number for each pair of station and ring."""
@@ -39,7 +50,7 @@ class Tube:
         met = np.zeros(self.stations, dtype=bool)
         for element, side, block in self.boundary:
             face, nodes = element.faces[side]
-            corners = block[:, nodes[: face.corners]]
+            corners = block[~self.mirrored[block[:, nodes]].all(axis=1)][:, nodes[: face.corners]]
             met[self.station[corners[self.ring[corners] < rings]]] = True
         return met
 
@@ -69,4 +80,5 @@ def tube(model: Model, curve: FrontCurve) -> Tube:
         keep = (ring[nodes] < rings).any(axis=1) & ~on_crack[nodes].all(axis=1)
         if keep.any():
             boundary.append((element, side, block[keep]))
-    return Tube(cells, len(stations), rings, station, ring, boundary)
+    mirrored = model.supports.on_mirror if model.supports else np.zeros(size, dtype=bool)
+    return Tube(cells, len(stations), rings, station, ring, boundary, mirrored)

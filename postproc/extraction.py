@@ -1,6 +1,6 @@
 """All three methods on one front."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,12 +44,18 @@ def extract(solution: Solution, front: Front, inset: float) -> Extraction:
     u = curve.u(s)
     integral = interaction_integral(solution.model, solution.material, curve)
     k, t = moments(integral, solution)
-    recover = curve.recovery(u)
+    # Where the cells do not line up along the front, neighbouring moments have large errors of
+    # opposite sign. A wide fit cancels them, and a narrower one shows what is left.
+    spans = [1] if integral.tube.is_swept else [12, 6]
+    curve = replace(curve, span=spans[0])
+    recover, *checks = (replace(curve, span=span).recovery(u) for span in spans)
+    domains = [recover @ each.reshape(len(each), -1) for each in k]
+    domains += [check @ k[0].reshape(len(k[0]), -1) for check in checks]
     return Extraction(
         curve,
         s,
         tips,
-        np.einsum("ps,dsml->dpml", recover, k),
+        np.reshape(domains, (len(domains), len(s), 3, -1)),
         {"cod": cod(solution, curve, u), "vcct": vcct(solution, curve, u)},
         recover @ t,
         curve.hats(u) @ integral.tube.meets_boundary(max(DOMAINS)) > 1e-6,

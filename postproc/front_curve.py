@@ -19,6 +19,7 @@ from fem.elements import LINE3
 class FrontCurve:
     front: Front
     nodes: Floats  # (p, i), the positions of front.nodes
+    span: int = 1  # how many stations to each side a value is recovered from
 
     @property
     def segments(self) -> int:
@@ -91,23 +92,26 @@ class FrontCurve:
         """The matrix (p, station) from the moments of f to f(u).
 
         The moments are the integrals of hat weight f ds, with the weight given at the Gauss
-        places. About each station f is taken as the parabola that has the three nearest moments,
+        places. About each station f is taken as the parabola that best fits the nearest moments,
         and the parabolas are blended by the hats. That has none of the zigzag between corner and
         mid-side nodes of node-by-node sums, and keeps what is wrong at an end from spreading.
         """
         places, weights = self.quadrature
         known, wanted, hats = self._stretched(places), self._stretched(u), self.hats(u)
-        matrix, powers = np.zeros((len(u), self.stations)), np.arange(min(3, self.stations))
+        matrix, count = np.zeros((len(u), self.stations)), min(2 * self.span + 1, self.stations)
+        powers, window = np.arange(min(3, count)), np.hanning(count + 2)[1:-1]
         for station, centre in enumerate(self._stretched(np.arange(self.stations, dtype=float))):
-            first = station - 1
+            first = station - count // 2
             if not self.front.closed:
-                first = min(max(first, 0), self.stations - len(powers))
-            near = (first + powers) % self.stations
+                first = min(max(first, 0), self.stations - count)
+            near = (first + np.arange(count)) % self.stations
             x, at = known - centre, wanted - centre
             if self.front.closed:
                 x, at = x - np.rint(x), at - np.rint(at)
             moments = (weights[near] * weight) @ x[:, None] ** powers
-            matrix[:, near] += hats[:, [station]] * (at[:, None] ** powers @ np.linalg.inv(moments))
+            tests = (moments * (window / moments[:, 0])[:, None]).T
+            fit = np.linalg.solve(tests @ moments, tests)
+            matrix[:, near] += hats[:, [station]] * (at[:, None] ** powers @ fit)
         return matrix
 
     def tips(self, inset: float) -> Floats:

@@ -52,13 +52,15 @@ def moments(integral: Integral, solution: Solution) -> tuple[Floats, Floats]:
     values = integral.of_displacements @ solution.u.reshape(-1, loads)
     values += integral.of_tractions @ tractions.reshape(-1, loads)
     inside = values.reshape(integral.tube.stations, -1, FIELDS, loads)[:, :-1].cumsum(axis=1)
-    k = np.stack([inside[:, rings - 1, :3] for rings in DOMAINS])
+    k = np.stack([inside[:, min(rings, integral.tube.rings) - 1, :3] for rings in DOMAINS])
     return k, inside[:, -1, 3] + _front_stresses(solution, integral.curve)
 
 
 def quoted_rows(integral: Integral) -> sparse.csr_array:
     """The sums (station m, group field) that make the moments of the quoted K."""
-    inside = (np.arange(integral.tube.rings + 1) < DOMAINS[0])[None].astype(float)
+    inside = (np.arange(integral.tube.rings + 1) < min(DOMAINS[0], integral.tube.rings))[
+        None
+    ].astype(float)
     station = np.kron(inside, np.eye(3, FIELDS))
     return sparse.csr_array(
         sparse.kron(sparse.eye_array(integral.tube.stations), station, format="csr")
@@ -71,7 +73,7 @@ def _front_stresses(solution: Solution, curve: FrontCurve) -> Floats:
     slopes = curve.interpolate(solution.u[curve.front.nodes], u, slope=True)
     along = curve.interpolate(curve.nodes, u, slope=True)
     strain = np.einsum("gi,gil->gl", along, slopes) / curve.speed(u)[:, None] ** 2
-    pressure = solution.model.crack.normal @ solution.face_tractions(curve.points(u))
+    pressure = curve.front.upward @ solution.face_tractions(curve.points(u))
     material = solution.material
     return weights @ (material.nu * material.moduli[0] * strain - pressure)
 
@@ -132,7 +134,7 @@ def _face_terms(
             u, x1, _, _ = project_all(on.points, tube.station[corners[:, 0]].astype(float), line).T
             axes = curve.axes(u.clip(0, curve.segments))[:, [1, 0, 2]]
             weights = (
-                np.sign(curve.front.normal @ crack.normal)
+                np.sign(curve.front.normal @ curve.front.upward)
                 * on.areas
                 / np.sqrt(2 * np.pi * np.abs(x1))
             )

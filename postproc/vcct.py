@@ -33,7 +33,7 @@ def vcct(solution: Solution, curve: FrontCurve, u: Floats, modified: bool = True
 
     `modified` continues a crack-face load over the virtual extension, as it must be.
     """
-    points, crack = solution.model.mesh.points, solution.model.crack
+    points = solution.model.mesh.points
     above, below = _sides(solution, curve)
     ahead, terms = _ligament(solution, curve, above, below), opening(solution, curve, u)
     if ahead is None or terms is None:
@@ -44,7 +44,7 @@ def vcct(solution: Solution, curve: FrontCurve, u: Floats, modified: bool = True
         forces += _face_forces(solution, {QUAD8: ahead})
     root = np.sqrt(spoke_length(points, ahead, curve, curve.quadrature[0]))
     recover = curve.recovery(u, root)  # the forces grow as sqrt(L), which varies along the front
-    moments = _moments(forces, ahead, curve, crack.normal)
+    moments = _moments(forces, ahead, curve)
     length = spoke_length(points, ahead, curve, u)[:, None, None]
     tip, quarter = np.einsum("ps,ksml->kpml", recover, moments) / np.sqrt(length)
 
@@ -57,7 +57,7 @@ def vcct(solution: Solution, curve: FrontCurve, u: Floats, modified: bool = True
 def _sides(solution: Solution, curve: FrontCurve) -> tuple[Cells, Cells]:
     """The cells at the front, above and below the crack's plane."""
     mesh = solution.model.mesh
-    height = (mesh.points - curve.nodes[0]) @ solution.model.crack.normal
+    height = (mesh.points - curve.nodes[0]) @ curve.front.upward
     near = touching(mesh.cells, curve.front.mask(len(mesh.points)))
     return (
         select(near, lambda block: height[block].sum(axis=1) > 0),
@@ -92,11 +92,11 @@ def _face_forces(solution: Solution, faces: Cells) -> Floats:
     return on.forces(tractions.reshape(len(tractions), -1)).reshape(solution.u.shape)
 
 
-def _moments(forces: Floats, ahead: Ints, curve: FrontCurve, upward: Floats) -> Floats:
+def _moments(forces: Floats, ahead: Ints, curve: FrontCurve) -> Floats:
     """The hat-weighted forces (2, station, m, l) on the front and on the quarter points."""
     count = len(curve.nodes) - curve.front.closed
     u = np.arange(count) / 2
-    tip = in_modes(forces[curve.front.nodes[:count]], curve, u, upward)
+    tip = in_modes(forces[curve.front.nodes[:count]], curve, u)
     quarter_points = np.r_[ahead[:, 7], ahead[-1, 5]][: curve.stations]
-    quarter = in_modes(forces[quarter_points], curve, u[::2], upward)
+    quarter = in_modes(forces[quarter_points], curve, u[::2])
     return np.stack([np.einsum("ps,pml->sml", curve.hats(u), tip), quarter])

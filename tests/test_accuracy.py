@@ -35,9 +35,16 @@ def test_a_tolerance_out_of_reach_gives_the_best_result_and_a_warning(monkeypatc
 
 def test_an_error_at_the_tips_alone_refines_only_the_front():
     stages = []
-    plate = cf.CentreCrack(width=20, height=40, thickness=1, half_length=1)
-    case = make_case(plate, cf.CrackFace(shear_z=1), tolerance=0.002)
-    assert cf.run(case, progress=stages.append).converged
+    plate = cf.HoleCrack(
+        width=30,
+        height=40,
+        thickness=2,
+        hole_radius=4,
+        crack_length=1.6,
+        ellipse_depth=2.4,
+        cracks=2,
+    )
+    assert cf.run(make_case(plate, cf.CrackFace(shear_z=1)), progress=stages.append).converged
     assert stages[-1].startswith("level 2+:")
 
 

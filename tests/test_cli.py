@@ -96,7 +96,7 @@ def test_a_missed_tolerance_exits_with_1_and_keeps_the_result(cli, monkeypatch):
     assert Path("k.csv").exists()
 
 
-@pytest.mark.parametrize("kind", GEOMETRIES)
+@pytest.mark.parametrize("kind", sorted(set(GEOMETRIES) - {"mesh"}))
 def test_every_starter_runs(cli, kind):
     Path("case.toml").write_text(cli("new", kind).out.replace("# level = 2", "level = 1"))
     assert kind in cli("new", "--help").out

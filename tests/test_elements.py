@@ -6,11 +6,11 @@ from helpers import assert_same_but_for_rigid_motion
 from numpy.testing import assert_allclose
 
 from fem.assembly import stiffness
-from fem.elements import HEX20, LINE3, QUAD8, TRIANGLE6, WEDGE15
+from fem.elements import HEX20, LINE3, PYRAMID13, QUAD8, TET10, TRIANGLE6, WEDGE15
 from fem.errors import ComputeError, InputError
 from fem.loads import surface
 from fem.material import Elastic
-from fem.mesh import Mesh, check_cells, edges, gather, outer_faces
+from fem.mesh import Mesh, check_cells, edges, skin
 from fem.model import Model
 from fem.solvers import SOLVERS
 from fem.statics import Structure
@@ -21,7 +21,7 @@ STEEL = Elastic(200.0, 0.3)
 STRESS = np.array([[1.0, 0.4, -0.3], [0.4, -2.0, 0.7], [-0.3, 0.7, 0.5]])
 
 
-@pytest.mark.parametrize("element", [LINE3, TRIANGLE6, QUAD8, WEDGE15, HEX20])
+@pytest.mark.parametrize("element", [LINE3, TRIANGLE6, QUAD8, WEDGE15, HEX20, TET10, PYRAMID13])
 def test_shape_function_identities(element):
     nodes, (at, _) = element.shape.nodes, element.rule()
     values, gradients = element.shape.values(at), element.shape.gradients(at)
@@ -58,9 +58,8 @@ def block(element, distortion=0.0):
 
 
 def forces_of(mesh, stress):
-    faces = gather((e.faces[k][0], b[:, e.faces[k][1]]) for e, k, b in outer_faces(mesh.cells))
-    skin = surface(mesh.points, faces)
-    return skin.forces(np.einsum("gij,gj->gi", stress(skin.points), skin.normals))[..., None]
+    on = surface(mesh.points, skin(mesh.cells))
+    return on.forces(np.einsum("gij,gj->gi", stress(on.points), on.normals))[..., None]
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -83,7 +82,7 @@ def test_pure_bending_is_exact(element):
     assert_same_but_for_rigid_motion(mesh.points, u, exact)
 
 
-@pytest.mark.parametrize("element", [HEX20, WEDGE15])
+@pytest.mark.parametrize("element", [HEX20, WEDGE15, TET10, PYRAMID13])
 def test_one_cell_has_only_the_six_rigid_motions(element):
     cell = {element: np.arange(len(element.shape.nodes))[None]}
     energies = np.linalg.eigvalsh(stiffness(element.shape.nodes, cell, STEEL).toarray())

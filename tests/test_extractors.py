@@ -28,7 +28,7 @@ def williams(model, front, axes, k, t=0.0):
     x, y, _ = ((points - points[front.nodes[0]]) @ axes.T).T
     r, theta, kappa = np.hypot(x, y), np.arctan2(y, x), 3 - 4 * nu
     for faces, side in ((model.crack.upper, 1), (model.crack.lower, -1)):
-        theta[node_mask(faces, len(points))] = side * np.pi * (axes[1] @ model.crack.normal)
+        theta[node_mask(faces, len(points))] = side * np.pi * (axes[1] @ front.upward)
     cos, sin, whole = np.cos(theta / 2), np.sin(theta / 2), np.cos(theta)
     u = (
         [

@@ -15,7 +15,7 @@ from fem.crack import faces_along
 from fem.elements import HEX20, WEDGE15
 from fem.loads import surface
 from fem.material import Elastic
-from fem.mesh import gather, jacobians, outer_faces, touching
+from fem.mesh import jacobians, skin, touching
 from fem.solvers import SOLVERS
 from fem.statics import Structure
 from meshing.resolution import Resolution
@@ -49,8 +49,8 @@ BODIES = [  # with their volumes, their surfaces less the crack, and the area of
 ]
 
 
-@pytest.mark.parametrize(("geometry", "volume", "skin", "crack"), BODIES)
-def test_the_cells_fill_the_body_with_no_seam_but_the_crack(geometry, volume, skin, crack):
+@pytest.mark.parametrize(("geometry", "volume", "area", "crack"), BODIES)
+def test_the_cells_fill_the_body_with_no_seam_but_the_crack(geometry, volume, area, crack):
     model = geometry._mesh(Resolution(2))
     points, cells = model.mesh.points, model.mesh.cells
     assert set(cells) == {HEX20, WEDGE15}
@@ -58,8 +58,7 @@ def test_the_cells_fill_the_body_with_no_seam_but_the_crack(geometry, volume, sk
         (jacobians(points[b], e, e.rule()[0]) @ e.rule()[1]).sum() for e, b in cells.items()
     )
     assert total == pytest.approx(volume, rel=1e-4)
-    faces = gather((e.faces[k][0], b[:, e.faces[k][1]]) for e, k, b in outer_faces(cells))
-    assert surface(points, faces).areas.sum() == pytest.approx(skin + 2 * crack, rel=1e-4)
+    assert surface(points, skin(cells)).areas.sum() == pytest.approx(area + 2 * crack, rel=1e-4)
     assert surface(points, model.crack.upper).areas.sum() == pytest.approx(crack, rel=1e-4)
     for front in model.crack.fronts:
         assert set(touching(cells, front.mask(len(points)))) == {WEDGE15}

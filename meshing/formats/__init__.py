@@ -1,0 +1,1 @@
+"""Mesh files in and out. Each module owns its format's names and node order."""
