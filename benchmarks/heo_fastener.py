@@ -109,6 +109,12 @@ def middle_line(theta, z, pressure):
     return 90 - theta[on][order], pressure[on][order]
 
 
+def edge_of(angles, pressure):
+    """Where the pressure has fallen to a tenth. CalculiX smears its last cell over both nodes."""
+    k = np.flatnonzero(pressure > 0.1 * pressure.max())[-1]
+    return np.interp(0.1 * pressure.max(), pressure[[k + 1, k]], angles[[k + 1, k]])
+
+
 def contact():
     sheet, (left, right) = figure(1, 2)
     plate = arc(**JOINT)
@@ -139,9 +145,7 @@ def contact():
         (ours,) = cf.uncracked_stress(joint).contacts
         angles, pressure = middle_line(ours.theta, ours.z, ours.pressure)
         their_angles, theirs = middle_line(*calculix_contact(joint, 2))
-        edges = [
-            a[p > 0.01 * p.max()].max() for a, p in ((their_angles, theirs), (angles, pressure))
-        ]
+        edges = [edge_of(their_angles, theirs), edge_of(angles, pressure)]
         rows.append(
             [
                 "CalculiX, 1% clearance",

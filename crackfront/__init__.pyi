@@ -9,6 +9,7 @@ from ._internal import InputError as InputError
 from ._internal import MeshFile as MeshFile
 from ._internal import Support as Support
 from ._internal import SurfaceCrack as SurfaceCrack
+from ._internal import WeldedDoubler as WeldedDoubler
 from .analysis import AccuracyWarning as AccuracyWarning
 from .analysis import run as run
 from .angle import AngleScan as AngleScan
@@ -28,6 +29,16 @@ from .pin_contact import Contact as Contact
 from .results import Curve as Curve
 from .results import Point as Point
 from .results import Result as Result
+from .results import Welds as Welds
+from .sweeps.beta import write_beta as write_beta
+from .sweeps.reference import Fit as Fit
+from .sweeps.reference import Table as Table
+from .sweeps.reference import tabulate as tabulate
+from .sweeps.runner import Run as Run
+from .sweeps.runner import Sweep as Sweep
+from .sweeps.runner import sweep as sweep
+from .sweeps.study import Study as Study
+from .sweeps.study import read_study as read_study
 from .uncracked import Stress as Stress
 from .uncracked import Uncracked as Uncracked
 from .uncracked import uncracked_stress as uncracked_stress

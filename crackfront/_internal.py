@@ -7,6 +7,7 @@ from meshing.edge_crack import EdgeCrack
 from meshing.hole_crack import HoleCrack
 from meshing.mesh_file import MeshFile, Support
 from meshing.part_through import CornerCrack, EmbeddedCrack, SurfaceCrack
+from meshing.welded_doubler import WeldedDoubler
 
 __all__ = [
     "CentreCrack",
@@ -20,4 +21,5 @@ __all__ = [
     "MeshFile",
     "Support",
     "SurfaceCrack",
+    "WeldedDoubler",
 ]

@@ -8,13 +8,15 @@ from functools import partial
 import numpy as np
 
 from crackfront.case import Case, load_cases, require_loads
+from crackfront.doubler import doubler_result
 from crackfront.handbook import handbook_curve
 from crackfront.pin_contact import contact_result
 from crackfront.refinement import DEFAULT_TOLERANCE, Refined, refine
 from crackfront.results import Curve, Result, make_curve, stations_of
 from crackfront.trial import Progress, trial
 from fem.solvers import SOLVERS, Solver
-from meshing.spec import require, suggestion
+from meshing.spec import own_key
+from meshing.welded_doubler import WeldedDoubler
 from postproc.closure import overlap
 
 
@@ -27,15 +29,21 @@ def run(case: Case, *, solver: str = "auto", progress: Progress | None = None) -
 
     `solver` is "auto", "rslab" or "scipy". `progress` is called with a line of text at each stage.
     """
-    result = result_of(case, solve_case(case, solver, progress))
+    result = analyse(case, solver, progress)
     if not result.converged:
         warnings.warn(result.notes[0], AccuracyWarning, stacklevel=2)
     return result
 
 
+def analyse(case: Case, solver: str = "auto", progress: Progress | None = None) -> Result:
+    require_loads(case)
+    if isinstance(case.geometry, WeldedDoubler):
+        return doubler_result(case, case.geometry)
+    return result_of(case, solve_case(case, solver, progress))
+
+
 def solver_named(name: str) -> Solver:
-    require(name in SOLVERS, f"unknown solver {name!r}. {suggestion(name, list(SOLVERS))}")
-    return SOLVERS[name]
+    return SOLVERS[own_key(name, list(SOLVERS), "solver")]
 
 
 def solve_case(

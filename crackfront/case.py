@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, model_validator
 
@@ -20,7 +20,10 @@ from meshing.geometry import Geometry
 from meshing.hole_crack import HoleCrack
 from meshing.mesh_file import MeshFile
 from meshing.part_through import CornerCrack, EmbeddedCrack, SurfaceCrack
-from meshing.spec import Number, Positive, Spec, explain, require, suggestion
+from meshing.spec import Number, Positive, Spec, explain, own_key, require
+from meshing.welded_doubler import WeldedDoubler
+
+Kind = TypeVar("Kind", bound=Spec)
 
 GEOMETRIES: dict[str, type[Geometry]] = {
     geometry.kind: geometry
@@ -32,6 +35,7 @@ GEOMETRIES: dict[str, type[Geometry]] = {
         EmbeddedCrack,
         SurfaceCrack,
         CornerCrack,
+        WeldedDoubler,
         MeshFile,
     )
 }
@@ -63,15 +67,18 @@ class Accuracy(Spec):
         return self
 
 
+def kind_of(kinds: dict[str, type[Kind]], table: Any) -> type[Kind]:
+    """The class that a table's `kind` names."""
+    given = isinstance(table, dict) and "kind" in table
+    require(given, f"the key 'kind' is required. Allowed: {', '.join(kinds)}")
+    return kinds[own_key(str(table["kind"]), list(kinds), "kind")]
+
+
 def _of_kind(kinds: dict[str, Any], table: Any, info: ValidationInfo) -> Any:
-    """Make the object that a table's `kind` names."""
     if not isinstance(table, dict):
         return table
-    keys = dict(table)
-    kind = keys.pop("kind", None)
-    require(kind is not None, f"the key 'kind' is required. Allowed: {', '.join(kinds)}")
-    require(str(kind) in kinds, f"unknown kind {kind!r}. {suggestion(str(kind), list(kinds))}")
-    return kinds[kind].model_validate(keys, context=info.context)
+    keys = {key: value for key, value in table.items() if key != "kind"}
+    return kind_of(kinds, table).model_validate(keys, context=info.context)
 
 
 def _listed(loads: Any) -> Any:
@@ -96,7 +103,7 @@ class Case(Spec):
             return data
         geometry = data.get("geometry")
         require(
-            isinstance(geometry, dict) and geometry.get("kind") == MeshFile.kind,
+            isinstance(geometry, dict) and kind_of(GEOMETRIES, geometry) is MeshFile,
             "supports are for a geometry of kind mesh (in Python, give them to MeshFile); the others need none",
         )
         rest = {key: value for key, value in data.items() if key != "supports"}
@@ -105,6 +112,11 @@ class Case(Spec):
     @model_validator(mode="after")
     def _loads_fit(self) -> Self:
         for load in self.loads:
+            kinds = self.geometry._load_kinds
+            require(
+                load.kind in kinds,
+                f"{self.geometry.kind} cannot take a {load.kind} load. Allowed: {', '.join(kinds)}",
+            )
             load._check(self.geometry)
         require(
             self.geometry._refinable or self.accuracy.level is None,
@@ -132,14 +144,17 @@ def require_loads(case: Case) -> None:
     require(bool(case.loads), "the case has no loads: add at least one [[loads]] table")
 
 
-def as_table(value: Any) -> Any:
-    """A part of a case as the plain tables, lists and values of a case file."""
+def as_table(value: Any, keep: bool = False) -> Any:
+    """A part of a case as the plain tables, lists and values of a case file.
+
+    A mesh or a stress table becomes its file's name, unless it is to be kept.
+    """
     if isinstance(value, Spec):
         kind = {"kind": value.kind} if isinstance(value, Geometry | Load) else {}
-        return kind | {key: as_table(each) for key, each in value if each is not None}
+        return kind | {key: as_table(each, keep) for key, each in value if each is not None}
     if isinstance(value, list | tuple):
-        return [as_table(each) for each in value]
-    return value if isinstance(value, str | int | float) else str(value)
+        return [as_table(each, keep) for each in value]
+    return value if keep or isinstance(value, str | int | float) else str(value)
 
 
 def input_files(case: Case) -> list[Path]:
@@ -153,10 +168,43 @@ def input_files(case: Case) -> list[Path]:
 
 def read_case(path: str | Path) -> Case:
     """Read a TOML case file."""
-    text = decode(read_bytes(Path(path), CASE_BYTES), Path(path))
+    tables = read_tables(Path(path))
     try:
-        return Case.model_validate(tomllib.loads(text), context=Path(path).parent)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+        require(
+            "sweep" not in tables,
+            "this is a study, as it has a [sweep] table: use crackfront sweep",
+        )
+        return case_from(tables, Path(path).parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def case_from(tables: dict[str, Any], folder: Path) -> Case:
+    try:
+        return Case.model_validate(tables, context=folder)
     except ValidationError as error:
-        raise InputError(f"{path}: {explain(error)}") from None
+        raise explain(error) from None
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """A case file's tables, with their keys in lower case, but for those in [sweep]."""
+    text = decode(read_bytes(path, CASE_BYTES), path).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return lowered(tomllib.loads(text), path)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+
+
+def lowered(value: Any, path: Path | str) -> Any:
+    if isinstance(value, list):
+        return [lowered(each, path) for each in value]
+    if not isinstance(value, dict):
+        return value
+    keys = [key.lower() for key in value]
+    require(len(set(keys)) == len(keys), f"{path}: a key is given twice, among {', '.join(value)}")
+    return {
+        key: each if key == "sweep" else lowered(each, path)
+        for key, each in zip(keys, value.values(), strict=True)
+    }

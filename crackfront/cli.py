@@ -27,6 +27,9 @@ OutputFile = Annotated[Path, typer.Option(metavar="FILE", help="The file to writ
 ContactFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write the pin's pressure to this CSV file.")
 ]
+WeldsFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the welds' forces to this CSV file.")
+]
 LoadName = Annotated[
     str | None, typer.Option(metavar="NAME", help="Which load, where there are several.")
 ]
@@ -72,12 +75,51 @@ def new(kind: Annotated[str, typer.Argument(metavar="KIND", help="The geometry."
 
 @app.command()
 def run(
-    file: CaseFile, csv: CsvFile = None, contact: ContactFile = None, solver: SolverName = "auto"
+    file: CaseFile,
+    csv: CsvFile = None,
+    contact: ContactFile = None,
+    welds: WeldsFile = None,
+    solver: SolverName = "auto",
 ) -> None:
     """Compute K along the crack's front."""
     from crackfront import commands
 
-    commands.run(file, csv, contact, solver)
+    commands.run(file, csv, contact, welds, solver)
+
+
+@app.command()
+def sweep(
+    file: Annotated[
+        Path, typer.Argument(metavar="STUDY", help="A case file with a [sweep] table.")
+    ],
+    store: Annotated[Path, typer.Option(metavar="DIR", help="Where finished cases are kept.")],
+    csv: CsvFile = None,
+    table: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Write normalised K as .csv, .xlsx, .md or .tex. Repeatable."
+        ),
+    ] = None,
+    beta: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write easigrow's beta file.")
+    ] = None,
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="POINTS", help="For --table and --beta, such as A,middle,B,0.25."),
+    ] = None,
+    load: LoadName = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Local processes; by cores and memory unless given."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Solve many cases. Run it again to go on, or to get other tables."""
+    from crackfront.sweeps.command import run_sweep
+
+    run_sweep(file, store, csv, table or [], beta, at, load, workers, scheduler)
 
 
 @app.command()

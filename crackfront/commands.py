@@ -6,7 +6,7 @@ import numpy as np
 import typer
 
 import crackfront as cf
-from crackfront.analysis import result_of, solve_case
+from crackfront.analysis import analyse
 from crackfront.angle import NOTE, scan_csv
 from crackfront.case import input_files, load_cases
 from crackfront.console import STDOUT, check_output, emit, progress, say
@@ -17,11 +17,20 @@ from crackfront.uncracked import face_grid, hole_of
 from meshing.spec import require
 
 
-def run(file: Path, csv: Path | None, contact: Path | None, solver: str) -> None:
+def run(
+    file: Path, csv: Path | None, contact: Path | None, welds: Path | None, solver: str
+) -> None:
     case = _case(file, csv, contact=contact)
+    check_output(welds, file)
+    require(
+        not welds or isinstance(case.geometry, cf.WeldedDoubler), "--welds needs a welded_doubler"
+    )
     with progress() as report:
-        result = result_of(case, solve_case(case, solver, report))
+        result = analyse(case, solver, report)
     _write_contacts(contact, result.contacts)
+    if welds:
+        table = [(each.load, *row) for each in result.welds for row in zip(*each[1:], strict=True)]
+        emit(welds, csv_text([cf.Welds._fields, *table]))
     _show(result, csv)
 
 

@@ -19,7 +19,7 @@ from fem.mesh import node_mask
 from fem.model import Model
 from fem.symmetry import is_even
 from meshing.geometry import Geometry, Scale
-from meshing.spec import Names, file_path, require
+from meshing.spec import Axis, Names, file_path, require
 
 
 def _distribution(value: Any) -> Any:
@@ -58,7 +58,7 @@ class CrackFace(Load):
     """positive opens the crack"""
     shear_x: Distribution = (0.0,)
     shear_z: Distribution = (0.0,)
-    variable: Literal["x", "z"] = "x"
+    variable: Annotated[Literal["x", "z"], Axis] = "x"
     """the polynomials are in x / length, or in z / depth"""
     table: Annotated[str | Path | StressTable | None, PlainValidator(_table)] = None
     """a file with the columns x, optionally z, and any of normal, shear_x and shear_z"""

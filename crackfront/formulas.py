@@ -25,6 +25,27 @@ def edge_crack(ratio: float) -> tuple[float, float]:
     return common * (0.752 + 2.02 * ratio + 0.37 * rest**3), common * (0.923 + 0.199 * rest**4)
 
 
+def choi_cho(a: float, angle: float, at_centre: float, at_tip: float) -> complex:
+    """K1 + i K2 of an inclined crack in a wide sheet, whose stress along y is linear in x.
+
+    These are Choi and Cho's (1984) equations 23 to 26, with their alpha = 90 degrees - angle.
+    """
+    turn = np.exp(1j * np.radians(angle))
+    return complex(np.sqrt(np.pi * a) * (at_centre + at_tip) / 2 * turn.real * turn)
+
+
+def fringe_angle(k1: float, k2: float) -> float:
+    """The tilt in degrees of the isochromatic loops, from (K2/K1)^2 - 4/3 (K2/K1) cot 2t = 1/3.
+
+    That is their equation 37, corrected, taken as in their Table 1 with K2/K1 negative.
+    """
+    return (
+        float(np.degrees(np.arctan2(4 * abs(k1 * k2), k1**2 - 3 * k2**2)) / 2)
+        if k1 or k2
+        else np.nan
+    )
+
+
 def irwin(a: float, c: float, phi: Floats) -> Floats:
     """K / S at (c cos phi, a sin phi) on an ellipse in an infinite body. Exact (Irwin, 1962)."""
     shape = (a**2 * np.cos(phi) ** 2 + c**2 * np.sin(phi) ** 2) ** 0.25

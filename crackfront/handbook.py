@@ -1,5 +1,6 @@
 """Which handbook formula covers a case, if any, and its values as result rows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import singledispatch
 
@@ -21,32 +22,37 @@ from meshing.part_through import CornerCrack, EmbeddedCrack, SurfaceCrack
 @dataclass(frozen=True)
 class Entry:
     source: str
-    k1: dict[str, Floats | float | None]  # for a unit of each action; a number for a 2D formula
+    k: dict[str, Floats | complex | None]  # K1 + i K2 for a unit of each action; a number if 2D
+    fringes: bool = False
 
 
 def handbook_curve(
     geometry: Geometry, loads: list[Load], like: Curve, moduli: Floats
 ) -> Curve | None:
     """The handbook's K at the points of a curve; a 2D formula gives one point, at mid front."""
-    entry = _entry(geometry, np.c_[like.x, like.y, like.z])
     actions = [_action(load, geometry) for load in loads]
-    if entry is None or any(entry.k1.get(name) is None for name, _ in actions):
+    entries = _entries(geometry, np.c_[like.x, like.y, like.z])
+    entry = next(
+        (e for e in entries if all(e.k.get(name) is not None for name, _ in actions)), None
+    )
+    if entry is None:
         return None
-    k1 = sum(size * np.asarray(entry.k1[name]) for name, size in actions)
-    at = np.flatnonzero(like.s == 0.5) if np.ndim(k1) == 0 else np.arange(len(like.s))
-    k1, blank = np.broadcast_to(k1, at.shape), np.full(len(at), np.nan)
+    k = sum(size * np.asarray(entry.k[name], dtype=complex) for name, size in actions)
+    at = np.flatnonzero(like.s == 0.5) if np.ndim(k) == 0 else np.arange(len(like.s))
+    k, blank = np.broadcast_to(k, at.shape) + 0.0, np.full(len(at), np.nan)
     return replace(
         like,
         method="handbook",
         source=entry.source,
         **{name: getattr(like, name)[at] for name in "sxyz"},
-        K1=k1,
-        K2=np.zeros(len(at)),
+        K1=k.real,
+        K2=k.imag,
         K3=np.zeros(len(at)),
-        G=k1**2 / moduli[0],
+        G=np.abs(k) ** 2 / moduli[0],
         T=blank,
         error=blank,
-        flag=np.where(k1 < 0, "closed", ""),
+        flag=np.where(k.real < 0, "closed", ""),
+        fringe_angle=formulas.fringe_angle(k[0].real, k[0].imag) if entry.fringes else np.nan,
     )
 
 
@@ -65,79 +71,81 @@ def _action(load: Load, geometry: Geometry) -> tuple[str, float]:
 
 
 @singledispatch
-def _entry(geometry: Geometry, points: Floats) -> Entry | None:
-    return None
+def _entries(geometry: Geometry, points: Floats) -> Iterator[Entry]:
+    """The formulas whose range a geometry is in, the best first, for one front's points."""
+    yield from ()
 
 
-@_entry.register
-def _(g: CompactTension, points: Floats) -> Entry | None:
+@_entries.register
+def _(g: CompactTension, points: Floats) -> Iterator[Entry]:
     ratio = g.crack_length / g.width
     standard = not (g._step or g.cut_at_load_line) and np.isclose(g._outline.high[1], 0.6 * g.width)
-    if not standard or ratio < 0.2:
-        return None
-    return Entry(
-        "ASTM E399", {"pin": formulas.compact_tension(ratio) / (g.thickness * np.sqrt(g.width))}
-    )
-
-
-@_entry.register
-def _(g: CentreCrack, points: Floats) -> Entry | None:
-    if g.angle % 180 or g.offset or not _long(g.height, g.width, 2 * g.half_length):
-        return None
-    return Entry(
-        "Tada",
-        {"tension": formulas.centre_crack(2 * g.half_length / g.width) * g._root_length.value},
-    )
-
-
-@_entry.register
-def _(g: EdgeCrack, points: Floats) -> Entry | None:
-    if not _long(g.height, g.width, 2 * g.crack_length):
-        return None
-    tension, bending = np.multiply(
-        formulas.edge_crack(g.crack_length / g.width), g._root_length.value
-    )
-    return Entry("Tada", {"tension": tension, "bending about z": -bending})
-
-
-@_entry.register
-def _(g: EmbeddedCrack, points: Floats) -> Entry | None:
-    if min(g.width, g.height, g.thickness) >= 20 * max(g._face_size):
-        return Entry(
-            "Irwin", {"tension": formulas.irwin(g.half_depth, g.half_length, _phi(g, points))}
+    if standard and ratio >= 0.2:
+        yield Entry(
+            "ASTM E399", {"pin": formulas.compact_tension(ratio) / (g.thickness * np.sqrt(g.width))}
         )
-    fit = newman_raju.embedded(
-        g.half_depth, g.half_length, g.thickness / 2, g.width / 2, _phi(g, points)
+
+
+@_entries.register
+def _(g: CentreCrack, points: Floats) -> Iterator[Entry]:
+    a, root = g.half_length, g._root_length.value
+    if not (g.angle % 180 or g.offset) and _long(g.height, g.width, 2 * a):
+        yield Entry("Tada", {"tension": formulas.centre_crack(2 * a / g.width) * root})
+    if 10 * a <= min(g.width / 2 - abs(g.offset), g.height / 2):
+        tension = formulas.choi_cho(a, g.angle, 1, 1)
+        bending = formulas.choi_cho(a, g.angle, 2 * g.offset / g.width, 2 * points[0, 0] / g.width)
+        yield Entry(
+            "Choi-Cho, for a wide sheet",
+            {"tension": tension, "bending about z": bending},
+            fringes=True,
+        )
+
+
+@_entries.register
+def _(g: EdgeCrack, points: Floats) -> Iterator[Entry]:
+    if _long(g.height, g.width, 2 * g.crack_length):
+        tension, bending = np.multiply(
+            formulas.edge_crack(g.crack_length / g.width), g._root_length.value
+        )
+        yield Entry("Tada", {"tension": tension, "bending about z": -bending})
+
+
+@_entries.register
+def _(g: EmbeddedCrack, points: Floats) -> Iterator[Entry]:
+    a, c, phi = g.half_depth, g.half_length, _phi(g, points)
+    if min(g.width, g.height, g.thickness) >= 20 * max(a, c):
+        yield Entry("Irwin", {"tension": formulas.irwin(a, c, phi)})
+    yield from _newman_raju(
+        newman_raju.embedded(a, c, g.thickness / 2, g.width / 2, phi), g.height, c, a
     )
-    return _newman_raju(fit, g.height, g.half_length, g.half_depth)
 
 
-@_entry.register
-def _(g: SurfaceCrack, points: Floats) -> Entry | None:
+@_entries.register
+def _(g: SurfaceCrack, points: Floats) -> Iterator[Entry]:
     fit = newman_raju.surface(g.depth, g.half_length, g.thickness, g.width / 2, _phi(g, points))
-    return _newman_raju(fit, g.height, g.half_length, g.depth)
+    yield from _newman_raju(fit, g.height, g.half_length, g.depth)
 
 
-@_entry.register
-def _(g: CornerCrack, points: Floats) -> Entry | None:
+@_entries.register
+def _(g: CornerCrack, points: Floats) -> Iterator[Entry]:
     fit = newman_raju.corner(g.depth, g.crack_length, g.thickness, g.width, _phi(g, points))
-    return _newman_raju(fit, g.height, g.crack_length, g.depth)
+    yield from _newman_raju(fit, g.height, g.crack_length, g.depth)
 
 
-@_entry.register
-def _(g: HoleCrack, points: Floats) -> Entry | None:
+@_entries.register
+def _(g: HoleCrack, points: Floats) -> Iterator[Entry]:
     a, c, r = g.ellipse_depth, g.crack_length, g.hole_radius
-    if a is None or a > g.thickness or g.angle % 180:
-        return None
-    fit = newman_raju.hole_corner(a, c, g.thickness, g.width / 2, r, g.cracks, _phi(g, points))
-    return _newman_raju(fit, 2 * min(g._outline.high[1], -g._outline.low[1]), r + c, a)
+    if a and a < g.thickness and g.angle % 180 == 0:
+        fit = newman_raju.hole_corner(a, c, g.thickness, g.width / 2, r, g.cracks, _phi(g, points))
+        yield from _newman_raju(fit, 2 * min(g._outline.high[1], -g._outline.low[1]), r + c, a)
 
 
-def _newman_raju(fit: newman_raju.Fit, height: float, length: float, depth: float) -> Entry | None:
+def _newman_raju(
+    fit: newman_raju.Fit, height: float, length: float, depth: float
+) -> Iterator[Entry]:
     """The fits are to plates whose ends are at least five crack sizes away."""
-    if fit is None or height < 10 * max(length, depth):
-        return None
-    return Entry("Newman-Raju", {"tension": fit[0], "bending about x": fit[1]})
+    if fit and height >= 10 * max(length, depth):
+        yield Entry("Newman-Raju", {"tension": fit[0], "bending about x": fit[1]})
 
 
 def _long(height: float, width: float, crack: float) -> bool:

@@ -12,7 +12,7 @@ from fem.loads import Loading, surface, with_resultant
 from fem.mesh import node_mask
 from fem.model import Model
 from meshing.geometry import Geometry, Scale
-from meshing.spec import Names, Number, Spec, require
+from meshing.spec import Axis, Names, Number, Spec, require
 
 
 class Load(Spec):
@@ -29,8 +29,7 @@ class Load(Spec):
         return name
 
     def _check(self, geometry: Geometry) -> None:
-        """Refuse a geometry that cannot take this load."""
-        require(geometry._refinable, f"a mesh takes traction and crack_face loads, not {self.kind}")
+        """Refuse a geometry that cannot take this load as it is given."""
 
     @abstractmethod
     def _apply(self, geometry: Geometry, model: Model) -> Loading: ...
@@ -73,7 +72,7 @@ class Bending(Load):
 
     stress: Number
     """at the outer fibre"""
-    about: Literal["z", "x"] = "z"
+    about: Annotated[Literal["z", "x"], Axis] = "z"
     """"z": tension at +x. "x": tension at the front face, that of least z"""
 
     def _apply(self, geometry: Geometry, model: Model) -> Loading:
@@ -104,7 +103,6 @@ class Pin(Load):
         return self
 
     def _check(self, geometry: Geometry) -> None:
-        super()._check(geometry)
         surfaces = [push.surface for push in geometry._pin(self.force)]
         require(
             self.clearance is None or "bore" in surfaces,
@@ -134,12 +132,6 @@ class Traction(Load):
 
     on: Names
     vector: tuple[Number, Number, Number]
-
-    def _check(self, geometry: Geometry) -> None:
-        require(
-            not geometry._refinable,
-            f"a traction is for the sets of a mesh; {geometry.kind} has none",
-        )
 
     def _apply(self, geometry: Geometry, model: Model) -> Loading:
         points, faces = model.mesh.points, geometry._faces(model, self.on)

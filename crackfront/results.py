@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,7 +37,7 @@ class Point(NamedTuple):
     flag: str
 
 
-COLUMNS = ("load", "front", *Point._fields[:4], "method", *Point._fields[4:])
+COLUMNS = ("load", "front", *Point._fields[:4], "method", *Point._fields[4:], "fringe_angle")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,8 @@ class Curve:
     """the scale's formula and the values in it"""
     source: str = ""
     """of a handbook formula"""
+    fringe_angle: float = math.nan
+    """in degrees, of the photoelastic fringes' loops at the tip; with Choi and Cho's formula"""
 
     @property
     def mean_G(self) -> float:
@@ -86,6 +89,16 @@ class Curve:
         return Point._make([s, *values, float(self.error[sides].max()), flag])
 
 
+class Welds(NamedTuple):
+    """The force that each weld of the first quadrant puts on the sheet, per sheet thickness."""
+
+    load: str
+    x: Floats
+    y: Floats
+    Fx: Floats
+    Fy: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     curves: tuple[Curve, ...]
@@ -99,6 +112,7 @@ class Result:
     """what the reader of the numbers should know"""
     contacts: tuple[Contact, ...] = ()
     """of the load cases that have a pin with a clearance"""
+    welds: tuple[Welds, ...] = ()
 
     def curve(self, load: str | None = None, front: int = 1, method: str | None = None) -> Curve:
         """One curve: unless given, of the only load, and by the method to quote."""
@@ -162,6 +176,8 @@ def make_curve(
     moduli: Floats,
 ) -> Curve:
     """The curve of K (p, m), with its flags and without T."""
+    # Round-off differs from run to run, and would show as K of 1e-14 where there is none.
+    k = k.round(8 - int(np.log10(np.abs(np.nan_to_num(k)).max() or 1) // 1)) + 0.0
     reasons = {
         "surface": at.near_surface,
         "boundary": at.near_boundary & ~at.near_surface,
@@ -195,7 +211,14 @@ def rows(result: Result) -> Iterator[list[object]]:
     for curve in result.curves:
         for k in range(len(curve.s)):
             point = _point(curve, k)
-            yield [curve.load, curve.front, *point[:4], curve.method, *point[4:]]
+            yield [
+                curve.load,
+                curve.front,
+                *point[:4],
+                curve.method,
+                *point[4:],
+                curve.fringe_angle,
+            ]
 
 
 def csv_text(table: Iterable[Sequence[object]]) -> str:

@@ -3,7 +3,7 @@
 import json
 
 from crackfront.case import GEOMETRIES, Accuracy, Material
-from meshing.spec import Spec, require, suggestion
+from meshing.spec import Spec, own_key
 
 _LOADS = {
     "compact_tension": 'kind = "pin"\nforce = 10000.0',
@@ -29,14 +29,14 @@ _FACE = """\
 
 
 def starter(kind: str) -> str:
-    require(kind in GEOMETRIES, f"unknown kind {kind!r}. {suggestion(kind, list(GEOMETRIES))}")
+    kind = own_key(kind, list(GEOMETRIES), "kind")
     geometry = GEOMETRIES[kind]
     sections = [
         "# Run with: crackfront run THIS_FILE. Use any consistent units; these are N, mm and MPa.",
         f'[geometry]\nkind = "{kind}"\n{_keys(geometry, geometry.example)}',
         f"[material]\n{_keys(Material, {'E': 70000.0, 'nu': 0.3})}",
         f'[[loads]]\nname = "pull"\n{_LOADS.get(kind, _TENSION)}',
-        _FACE,
+        *[_FACE] * ("crack_face" in geometry._load_kinds),
         f"[accuracy]\n{_keys(Accuracy, {'tolerance': 0.005, 'level': 2, 'inset': 0.02})}",
     ]
     return "\n\n".join(sections) + "\n"

@@ -6,13 +6,14 @@ from itertools import groupby
 import numpy as np
 
 from crackfront.pin_contact import Contact
-from crackfront.results import Curve, Result
+from crackfront.results import Curve, Result, Welds
 
 HEADINGS = ("", "s", "method", "K1", "K2", "K3", "error", "T", "F1", "flag")
 
 
 def summary(result: Result) -> str:
     blocks = ["\n".join(_block(curves)) for curves in fronts(result)]
+    blocks += ["\n".join(_weld_block(welds)) for welds in result.welds]
     return "\n\n".join([*blocks, "\n".join([*map(contact_line, result.contacts), verdict(result)])])
 
 
@@ -36,6 +37,8 @@ def fronts(result: Result) -> list[list[Curve]]:
 
 def places(curve: Curve) -> dict[str, float]:
     """The points of a front that are worth a row."""
+    if len(curve.s) == 1:
+        return {"tip": 0.5}
     if curve.tips == (0, 1):
         return {"start": 0.0, "quarter": 0.25, "middle": 0.5} | (
             {} if _is_loop(curve) else {"end": 1.0}
@@ -76,7 +79,7 @@ def remarks(curves: list[Curve]) -> Iterator[str]:
     quoted = curves[0]
     if quoted.scale:
         yield f"F1 = K1 / ({quoted.formula.replace(', ', '), ', 1)}"
-    if quoted.tips != (0, 1):
+    if quoted.tips != (0, 1) and len(quoted.s) > 1:
         a, b = (quoted.at(s) for s in quoted.tips)
         yield "tips inside the surface, at (x, y, z): " + ", ".join(
             f"{name} ({_short(p.x)}, {_short(p.y)}, {_short(p.z)})"
@@ -86,12 +89,24 @@ def remarks(curves: list[Curve]) -> Iterator[str]:
     for curve in (c for c in curves if c.source):
         flat = ", a 2D value: compare it with the front's mean" if len(curve.s) == 1 else ""
         yield f"handbook: {curve.source}{flat}"
+        if not np.isnan(curve.fringe_angle):
+            yield f"fringe angle = {curve.fringe_angle:.2f} degrees"
 
 
 def _block(curves: list[Curve]) -> Iterator[str]:
     yield f"load {curves[0].load!r}, front {curves[0].front}"
     yield from aligned([list(HEADINGS), *table(curves)], left=("", "method", "flag"))
     yield from (f"  {line}" for line in remarks(curves))
+
+
+def _weld_block(welds: Welds) -> Iterator[str]:
+    yield f"load {welds.load!r}: the welds' forces on the sheet, per its thickness"
+    yield from aligned(
+        [
+            list(welds._fields[1:]),
+            *([f"{v:.5g}" for v in row] for row in zip(*welds[1:], strict=True)),
+        ]
+    )
 
 
 def aligned(rows: list[list[str]], left: tuple[str, ...] = ()) -> Iterator[str]:

@@ -27,6 +27,7 @@ _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 class Table:
     path: Path
     names: list[str]  # in lower case, without units
+    headings: list[str]  # as they are spelt
     rows: list[Row]
     delimiter: str
 
@@ -107,7 +108,11 @@ def _table(path: Path, rows: list[Row], delimiter: str) -> Table:
     if starts_in_words and any(is_number(cell) for _, row in body[1:2] for cell in row):
         body = body[1:]  # the units
     table = Table(
-        path, names, [(n, row + [""] * (len(names) - len(row))) for n, row in body], delimiter
+        path,
+        names,
+        [_UNIT.sub("", cell.lstrip("#% ")) for cell in header],
+        [(n, row + [""] * (len(names) - len(row))) for n, row in body],
+        delimiter,
     )
     for line, row in body:
         if any(cell and not name for cell, name in zip(row, names + [""] * len(row), strict=False)):

@@ -15,7 +15,7 @@ from crackfront.trial import Progress, solve_model, with_contacts
 from fem.arrays import Floats
 from fem.errors import InputError
 from fem.mesh import Mesh
-from fem.stress import nodal_stress, probe
+from fem.stress import interpolation, nodal_stress
 from meshing.geometry import Scale, direction
 from meshing.hole_crack import HoleCrack
 from meshing.resolution import Resolution
@@ -45,7 +45,8 @@ class Uncracked:
         nodal = self._stresses[choose("load", load, list(self._stresses))]
         cos, sin = direction(angle)
         r = self._plate.hole_radius + x.ravel()
-        tensors = probe(self._mesh, nodal, np.c_[r * cos, r * sin, z.ravel()])
+        between = interpolation(self._mesh, np.c_[r * cos, r * sin, z.ravel()])
+        tensors = (between @ nodal.reshape(-1, 9)).reshape(-1, 3, 3)
         axes = np.array([[-sin, cos, 0], [cos, sin, 0], [0, 0, 1]])
         return Stress(*(axes @ (tensors @ axes[0]).T).reshape(3, *x.shape))
 

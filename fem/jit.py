@@ -1,5 +1,6 @@
 """Compiling kernels and running them on threads."""
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -26,8 +27,9 @@ def kernel(function: Function) -> Function:
 
 
 def thread_count() -> int:
-    """The usable cores, or NUMBA_NUM_THREADS where that is set."""
-    return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+    """The usable cores, or fewer where OMP_NUM_THREADS or NUMBA_NUM_THREADS says so."""
+    cores, asked = int(numba.config.NUMBA_NUM_THREADS), os.environ.get("OMP_NUM_THREADS", "")  # type: ignore[attr-defined]
+    return max(1, min(cores, int(asked))) if asked.isdecimal() else cores
 
 
 def over_rows(function: Callable[..., None], indptr: Ints, *arguments: object) -> None:

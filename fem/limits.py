@@ -6,3 +6,5 @@ WEIGHTS_BYTES = 4 << 30
 MESH_BYTES = 1 << 30
 INCLUDE_DEPTH = 20
 INCLUDE_FILES = 1000
+CASES = 100_000  # in one study
+WELDS = 1000  # in one quadrant

@@ -1,6 +1,7 @@
 """Stress at the nodes, and values anywhere in a mesh."""
 
 import numpy as np
+from scipy import sparse
 
 from fem.arrays import Floats, Ints
 from fem.elements import Element
@@ -39,9 +40,10 @@ def nodal_stress(mesh: Mesh, material: Elastic, u: Floats) -> Floats:
     return material.mu * (gradient + gradient.swapaxes(1, 2)) + material.lame * volume * np.eye(3)
 
 
-def probe(mesh: Mesh, values: Floats, places: Floats) -> Floats:
-    """Nodal values (n, ...) at places (p, i) in the body or on its surface."""
-    found, best = np.zeros((len(places), *values.shape[1:])), np.full(len(places), np.inf)
+def interpolation(mesh: Mesh, places: Floats) -> sparse.csr_array:
+    """The matrix (p, n) from nodal values to places (p, i) in the body or on its surface."""
+    shapes, nodes = np.zeros((len(places), 20)), np.zeros((len(places), 20), dtype=np.int64)
+    best = np.full(len(places), np.inf)
     for element, block in mesh.cells.items():
         point, cell = _nearby(mesh.points[block], places)
         at = _reference(element, mesh.points[block[cell]], places[point])
@@ -49,13 +51,19 @@ def probe(mesh: Mesh, values: Floats, places: Floats) -> Floats:
         order = np.lexsort((outside, point))
         first = order[np.unique(point[order], return_index=True)[1]]
         first = first[outside[first] < best[point[first]]]
-        shape = element.shape.values(at[first])
-        found[point[first]] = np.einsum("pa,pa...->p...", shape, values[block[cell[first]]])
-        best[point[first]] = outside[first]
+        padding = (0, 0), (0, 20 - block.shape[1])
+        shapes[point[first]] = np.pad(element.shape.values(at[first]), padding)
+        nodes[point[first]], best[point[first]] = (
+            np.pad(block[cell[first]], padding),
+            outside[first],
+        )
     if not np.all(best < 0.01):
         where = ", ".join(f"{x:.6g}" for x in places[best.argmax()])
         raise InputError(f"the point ({where}) is outside the body")
-    return found
+    rows = np.repeat(np.arange(len(places)), 20)
+    return sparse.csr_array(
+        (shapes.ravel(), (rows, nodes.ravel())), (len(places), len(mesh.points))
+    )
 
 
 def _nearby(cells: Floats, places: Floats) -> tuple[Ints, Ints]:

@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from fem.arrays import Floats
 from fem.model import Model
-from meshing.geometry import Plate, direction, ends
+from meshing.geometry import PLATE_SYMBOLS, Plate, direction, ends
 from meshing.resolution import Resolution
 from meshing.spec import Number, Positive, require
 from meshing.through import Tip, through_crack
@@ -32,6 +32,7 @@ class CentreCrack(Plate):
         "angle": 30.0,
         "offset": 10.0,
     }
+    _symbols: ClassVar[dict[str, str]] = PLATE_SYMBOLS | {"a": "half_length"}
 
     half_length: Positive
     """a, from the crack's centre to each tip"""
@@ -62,6 +63,9 @@ class CentreCrack(Plate):
             planes |= {1: 0.0} if self.offset else {0: 0.0, 1: 0.0}
         part = through_crack(self._outline, self.thickness, self._tips, planes, resolution)
         return weld(part, planes, ends(self._outline), through=True)
+
+    def _growth(self, point: Floats) -> tuple[float, float]:
+        return self.half_length, self.width / 2 - abs(self.offset)
 
     def _on_face(self, points: Floats) -> tuple[Floats, Floats]:
         return (points[..., :2] - [self.offset, 0]) @ direction(self.angle), points[..., 2]

@@ -37,6 +37,13 @@ class CompactTension(Geometry):
         "step_thickness": 25.0,
         "cut_at_load_line": True,
     }
+    _symbols: ClassVar[dict[str, str]] = {
+        "a": "crack_length",
+        "w": "width",
+        "b": "thickness",
+        "t": "thickness",
+    }
+    _load_kinds: ClassVar[tuple[str, ...]] = (*Geometry._load_kinds, "pin")
 
     width: Positive
     """W, from the load line to the back edge"""
@@ -106,6 +113,9 @@ class CompactTension(Geometry):
             "lower_pin": lambda p: np.hypot(p[:, 0], p[:, 1].clip(min=0)),
         }
         return weld(part, planes, ends(plate) | arms, through=True)
+
+    def _growth(self, point: Floats) -> tuple[float, float]:
+        return self.crack_length, self.width
 
     def _on_face(self, points: Floats) -> tuple[Floats, Floats]:
         return points[..., 0], points[..., 2]

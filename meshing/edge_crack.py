@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from fem.arrays import Floats
 from fem.model import Model
-from meshing.geometry import Plate, ends
+from meshing.geometry import PLATE_SYMBOLS, Plate, ends
 from meshing.resolution import Resolution
 from meshing.spec import Positive, require
 from meshing.through import Tip, through_crack
@@ -30,6 +30,7 @@ class EdgeCrack(Plate):
         "thickness": 5.0,
         "crack_length": 15.0,
     }
+    _symbols: ClassVar[dict[str, str]] = PLATE_SYMBOLS | {"a": "crack_length"}
 
     crack_length: Positive
     """a, from the edge x = -width / 2"""
@@ -45,6 +46,9 @@ class EdgeCrack(Plate):
         tip = Tip(mouth + np.array([self.crack_length, 0]), mouth)
         part = through_crack(self._outline, self.thickness, [tip], planes, resolution)
         return weld(part, planes, ends(self._outline), through=True)
+
+    def _growth(self, point: Floats) -> tuple[float, float]:
+        return self.crack_length, self.width
 
     def _on_face(self, points: Floats) -> tuple[Floats, Floats]:
         return points[..., 0] + self.width / 2, points[..., 2]

@@ -38,6 +38,8 @@ class Geometry(Spec):
     kind: ClassVar[str]
     example: ClassVar[dict[str, object]]  # for the starter case; optional keys are shown commented
     _refinable: ClassVar[bool] = True  # false for a user's own mesh
+    _load_kinds: ClassVar[tuple[str, ...]] = ("tension", "bending", "crack_face")
+    _symbols: ClassVar[dict[str, str]] = {}  # letters that a sweep may use for keys, in lower case
 
     @abstractmethod
     def _mesh(self, resolution: Resolution) -> Model:
@@ -71,8 +73,12 @@ class Geometry(Spec):
         """What the reader of a result should know about the geometry."""
         return ()
 
+    def _growth(self, point: Floats) -> tuple[float, float]:
+        """The crack's length toward a point of its front, and the distance to the edge that way."""
+        raise InputError(f"{self.kind} has no edge to measure the crack's length against")
+
     def _pin(self, force: float) -> list[Push]:
-        raise InputError(f"{self.kind} has no hole, so it cannot take a pin load")
+        raise NotImplementedError
 
     def _pin_scale(self, force: float) -> Scale:
         raise NotImplementedError
@@ -90,6 +96,18 @@ class Plate(Geometry):
     def _outline(self) -> Region:
         half = np.array([self.width, self.height]) / 2
         return Region(-half, half)
+
+
+PLATE_SYMBOLS = {"w": "width", "h": "height", "t": "thickness"}
+
+
+def longer_way(
+    geometry: Geometry, point: Floats, edges: tuple[float, float]
+) -> tuple[float, float]:
+    """`_growth` of an ellipse: along x or along z, whichever the point is nearer to."""
+    shares = np.abs(geometry._on_face(point)) / geometry._face_size
+    way = int(shares[1] > shares[0])
+    return geometry._face_size[way], edges[way]
 
 
 def ends(plate: Region) -> dict[str, Field]:

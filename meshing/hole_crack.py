@@ -11,6 +11,8 @@ from meshing.collar import collar_crack, distance_to_edge
 from meshing.curved import ellipse
 from meshing.fill import Hole, Region
 from meshing.geometry import (
+    PLATE_SYMBOLS,
+    Geometry,
     Plate,
     Push,
     Scale,
@@ -19,6 +21,7 @@ from meshing.geometry import (
     direction,
     elliptical_root_length,
     ends,
+    longer_way,
     require_ratio,
 )
 from meshing.resolution import Resolution
@@ -50,6 +53,14 @@ class HoleCrack(Plate):
         "angle": 18.0,
         "edge_distance": 25.0,
     }
+    _symbols: ClassVar[dict[str, str]] = PLATE_SYMBOLS | {
+        "a": "ellipse_depth",
+        "c": "crack_length",
+        "c1": "crack_length",
+        "r": "hole_radius",
+        "e": "edge_distance",
+    }
+    _load_kinds: ClassVar[tuple[str, ...]] = (*Geometry._load_kinds, "pin")
 
     hole_radius: Positive
     """R"""
@@ -116,6 +127,15 @@ class HoleCrack(Plate):
             part = through_crack(plate, t, tips, self._planes, resolution)
         surfaces = ends(plate) | {"bore": bore(plate.holes[0])}
         return weld(part, self._planes, surfaces, through=(self.ellipse_depth or np.inf) > t)
+
+    def _growth(self, point: Floats) -> tuple[float, float]:
+        room = (
+            float(distance_to_edge(self._outline, np.radians(self._angles)).min())
+            - self.hole_radius
+        )
+        if (self.ellipse_depth or np.inf) > self.thickness:
+            return self.crack_length, room
+        return longer_way(self, point, (room, self.thickness))
 
     def _on_face(self, points: Floats) -> tuple[Floats, Floats]:
         return np.abs(points[..., :2] @ direction(self.angle)) - self.hole_radius, points[..., 2]

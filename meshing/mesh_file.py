@@ -74,6 +74,7 @@ class MeshFile(Geometry):
         "lower_face": "CRACK_BOTTOM",
         "front": "FRONT",
     }
+    _load_kinds: ClassVar[tuple[str, ...]] = ("traction", "crack_face")
     _refinable: ClassVar[bool] = False
 
     file: Annotated[str | Path | RawMesh, PlainValidator(_file)]

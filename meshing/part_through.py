@@ -10,7 +10,15 @@ from fem.arrays import Floats
 from fem.model import Model
 from meshing.band import band
 from meshing.curved import Layers, curved_crack, ellipse
-from meshing.geometry import Plate, Scale, elliptical_root_length, ends, require_ratio
+from meshing.geometry import (
+    PLATE_SYMBOLS,
+    Plate,
+    Scale,
+    elliptical_root_length,
+    ends,
+    longer_way,
+    require_ratio,
+)
 from meshing.resolution import Resolution
 from meshing.soup import moved
 from meshing.spec import Positive, require
@@ -47,6 +55,9 @@ class _Elliptical(Plate):
     @property
     def _origin(self) -> Floats:
         return np.array([0 if self._mirrored[0] else -self.width / 2, 0, 0])
+
+    def _growth(self, point: Floats) -> tuple[float, float]:
+        return longer_way(self, point, (self._section[0], self._section[1]))
 
     def _on_face(self, points: Floats) -> tuple[Floats, Floats]:
         return points[..., 0] - self._origin[0], points[..., 2]
@@ -90,6 +101,7 @@ class EmbeddedCrack(_Elliptical):
         "half_length": 2.0,
         "half_depth": 1.0,
     }
+    _symbols: ClassVar[dict[str, str]] = PLATE_SYMBOLS | {"a": "half_depth", "c": "half_length"}
     _keys: ClassVar[tuple[str, str]] = ("half_length", "half_depth")
     _mirrored: ClassVar[tuple[bool, bool]] = (True, True)
 
@@ -114,6 +126,7 @@ class SurfaceCrack(_Elliptical):
         "half_length": 8.0,
         "depth": 4.0,
     }
+    _symbols: ClassVar[dict[str, str]] = PLATE_SYMBOLS | {"a": "depth", "c": "half_length"}
     _keys: ClassVar[tuple[str, str]] = ("half_length", "depth")
     _mirrored: ClassVar[tuple[bool, bool]] = (True, False)
 
@@ -138,6 +151,7 @@ class CornerCrack(_Elliptical):
         "crack_length": 5.0,
         "depth": 4.0,
     }
+    _symbols: ClassVar[dict[str, str]] = PLATE_SYMBOLS | {"a": "depth", "c": "crack_length"}
     _keys: ClassVar[tuple[str, str]] = ("crack_length", "depth")
     _mirrored: ClassVar[tuple[bool, bool]] = (False, False)
 

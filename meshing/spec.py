@@ -35,6 +35,10 @@ def _names(value: Any) -> tuple[str, ...]:
     return names
 
 
+Axis = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+"""For a choice of axis, in either letter case."""
+
+
 def suggestion(word: str, choices: list[str]) -> str:
     close = get_close_matches(word.lower(), [choice.lower() for choice in choices], n=1)
     guess = [choice for choice in choices if choice.lower() in close]
@@ -44,6 +48,13 @@ def suggestion(word: str, choices: list[str]) -> str:
 def require(holds: bool, message: str) -> None:
     if not holds:
         raise InputError(message)
+
+
+def own_key(key: str, known: list[str], what: str = "key") -> str:
+    """The known word that `key` spells, in any letter case."""
+    found = [word for word in known if word.lower() == key.strip().lower()]
+    require(bool(found), f"unknown {what} {key!r}. {suggestion(key, known)}")
+    return found[0]
 
 
 def file_path(value: Any, info: ValidationInfo) -> Path:
@@ -87,10 +98,9 @@ class Spec(BaseModel, metaclass=_Explaining):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        if isinstance(data, dict):
-            known = list(cls.model_fields)
-            for key in data:
-                require(key in known, f"unknown key {key!r}. {suggestion(str(key), known)}")
-        else:
+        if not isinstance(data, dict):
             require(isinstance(data, cls), f"should be a table of keys, not {data!r}")
-        return data
+            return data
+        keys = [own_key(str(key), list(cls.model_fields)) for key in data]
+        require(len(set(keys)) == len(keys), f"a key is given twice, among {', '.join(data)}")
+        return dict(zip(keys, data.values(), strict=True))

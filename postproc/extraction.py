@@ -33,6 +33,15 @@ class Extraction:
     def near_surface(self) -> Mask:
         return (self.s < self.tips[0]) | (self.s > self.tips[1])
 
+    def of_loads(self, loads: slice) -> "Extraction":
+        return replace(
+            self,
+            domains=self.domains[..., loads],
+            others={name: k if k is None else k[..., loads] for name, k in self.others.items()},
+            T=self.T[..., loads],
+            moments=self.moments[..., loads],
+        )
+
     def K_at(self, s: Floats) -> Floats:
         return np.tensordot(self.curve.recovery(self.curve.u(s)), self.moments, axes=1)
 

@@ -39,7 +39,7 @@ def test_run_prints_a_table_and_writes_the_csv(cli):
     for words in ("=pull, [b]", "tip A", "middle", "tip B", "F1 = K1 / (S sqrt(pi a))", "Tada"):
         assert words in done.out
     text = Path("k.csv").read_text()
-    assert text.startswith("load,front,s,x,y,z,method,K1,K2,K3,G,T,error,flag\n")
+    assert text.startswith("load,front,s,x,y,z,method,K1,K2,K3,G,T,error,flag,fringe_angle\n")
     rows = list(csv.DictReader(io.StringIO(text)))
     assert {row["method"] for row in rows} == {"integral", "cod", "vcct", "handbook"}
     assert {row["load"] for row in rows} == {"'=pull, [b]"}
@@ -59,7 +59,7 @@ def test_run_prints_a_table_and_writes_the_csv(cli):
         ("crack_length = 1", "crack_length = 4", "crack_length (4) must be less than 0.99 width"),
         ("nu = 0.3", "nu = 0.5", "material.nu: should be less than 0.5"),
         ("edge_crack", "edge", "unknown kind 'edge'"),
-        ('"tension"\nstress', '"pin"\nforce', "edge_crack has no hole"),
+        ('"tension"\nstress', '"pin"\nforce', "edge_crack cannot take a pin load"),
         (
             '"tension"\nstress = 1',
             '"crack_face"\nnormal = []',

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import crackfront as cf
 from crackfront import formulas, newman_raju
-from crackfront.handbook import _entry
+from crackfront.handbook import _entries
 
 BEND = cf.Bending(name="bend", stress=1, about="x")
 PLATE = {"width": 30, "height": 60, "thickness": 1}
@@ -86,7 +86,7 @@ def test_newman_and_raju_are_near_the_solver_in_the_mean(geometry):
     ],
 )
 def test_no_formula_is_used_outside_its_range(geometry):
-    assert _entry(geometry, np.ones((3, 3))) is None
+    assert not list(_entries(geometry, np.ones((3, 3))))
 
 
 def test_a_row_needs_every_load_of_the_sum_to_be_covered():

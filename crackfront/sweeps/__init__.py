@@ -1,0 +1,1 @@
+"""Many cases from one study: running them, storing them, and making tables of them."""

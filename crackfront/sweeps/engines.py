@@ -1,0 +1,106 @@
+"""Where jobs run: in local processes, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from crackfront import __version__
+from crackfront.sweeps.jobs import Job, Outcome, run_job
+from fem.errors import ComputeError, InputError
+from fem.jit import thread_count
+from fem.memory import available_bytes
+
+WORKER_BYTES = 2 << 30  # enough for most cases at the default tolerance
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
+
+Pending = Future[dict[str, Outcome]]
+
+
+@dataclass(frozen=True)
+class Engine:
+    submit: Callable[[Job], Pending]
+    slots: Callable[[], int]  # how many jobs to keep under way
+
+
+@contextmanager
+def local_engine(jobs: int, workers: int | None) -> Iterator[Engine]:
+    """One process for each slot, in a pool of its own, so that one that dies takes only its job."""
+    from loky import ProcessPoolExecutor
+
+    count = max(1, min(jobs, workers or min(thread_count(), available_bytes() // WORKER_BYTES)))
+    environment = dict.fromkeys(_THREAD_VARIABLES, str(max(1, thread_count() // count)))
+    environment["CRACKFRONT_MEMORY_GB"] = str(available_bytes() / count / 2**30)
+    latest: dict[Any, Pending] = {}
+
+    def submit(job: Job) -> Pending:
+        pool = next((pool for pool, future in latest.items() if future.done()), None)
+        if pool and latest.pop(pool).exception():
+            pool = pool.shutdown(kill_workers=True)
+        pool = pool or ProcessPoolExecutor(
+            1, initializer=_serve, initargs=(os.getpid(),), env=environment
+        )
+        latest[pool] = pool.submit(run_job, job, __version__)
+        return latest[pool]
+
+    try:
+        yield Engine(submit, lambda: count)
+    finally:
+        for pool in latest:
+            pool.shutdown(kill_workers=True)
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+    import psutil
+
+    def watch() -> None:
+        while psutil.pid_exists(parent) and psutil.Process().ppid() == first:
+            time.sleep(0.5)
+        os._exit(1)
+
+    first = psutil.Process().ppid()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def dask_engine(address: str) -> Iterator[Engine]:
+    """Cases travel to the workers whole, and only this process touches the store."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "a scheduler needs Dask: install crackfront's extra \"dask\", or run 'pip install distributed'"
+        ) from None
+    try:
+        client: Any = Client(address, timeout=15, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise ComputeError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        executor = client.get_executor(pure=False)
+
+        def slots() -> int:
+            if client.status != "running":
+                raise ComputeError(
+                    f"lost the Dask scheduler at {address}; run the sweep again to go on"
+                )
+            return 2 * max(1, sum(client.nthreads().values()))
+
+        yield Engine(lambda job: executor.submit(run_job, job, __version__), slots)
+
+
+def cause_of(error: BaseException) -> str:
+    if type(error).__name__ in ("TerminatedWorkerError", "KilledWorker"):
+        return "its worker died, as one does when it is killed or runs out of memory"
+    return " ".join(f"{type(error).__name__}: {error}".split())

@@ -1,0 +1,99 @@
+"""Cases that differ only in their loads, solved together. This is what a worker runs."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from importlib.metadata import PackageNotFoundError, version
+
+import numpy as np
+
+from crackfront import __version__
+from crackfront.analysis import analyse, result_of
+from crackfront.case import Case, load_cases
+from crackfront.refinement import refine
+from crackfront.results import Result
+from crackfront.trial import Trial, solve_model
+from fem.errors import ComputeError, InputError
+from fem.solvers import SOLVERS
+from meshing.resolution import Resolution
+
+
+@dataclass(frozen=True)
+class Job:
+    cases: dict[str, Case]  # by their keys in the store
+    contacts: tuple[float, ...]  # of all such cases in the study, so that a restart meshes alike
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Result | None
+    failure: str = ""
+    versions: tuple[tuple[str, str], ...] = ()
+
+
+def run_job(job: Job, expected_version: str) -> dict[str, Outcome]:
+    if __version__ != expected_version:
+        raise ComputeError(f"a worker has crackfront {__version__}, not {expected_version}")
+    try:
+        results = (
+            _together(job) if len(job.cases) > 1 or job.contacts else [analyse(*job.cases.values())]
+        )
+    except (InputError, ComputeError) as error:
+        if len(job.cases) == 1:
+            return dict.fromkeys(job.cases, Outcome(None, str(error), versions()))
+        # One bad load must not take the others with it.
+        singles = [
+            run_job(replace(job, cases={k: c}), expected_version) for k, c in job.cases.items()
+        ]
+        return {key: outcome for single in singles for key, outcome in single.items()}
+    return {
+        key: Outcome(result, "", versions()) for key, result in zip(job.cases, results, strict=True)
+    }
+
+
+@cache
+def versions() -> tuple[tuple[str, str], ...]:
+    found = [("crackfront", __version__)]
+    for package in ("gmsh", "numpy", "scipy", "numba", "rslab"):
+        with suppress(PackageNotFoundError):
+            found.append((package, version(package)))
+    return tuple(found)
+
+
+def _together(job: Job) -> list[Result]:
+    """Each case is refined as if it were alone, on meshes that are solved once for them all."""
+    cases = list(job.cases.values())
+    first = cases[0]
+    loads = [
+        load.model_copy(update={"name": f"{k} {load.name}"})
+        for k, case in enumerate(cases)
+        for load in case.loads
+    ]
+    merged = first.model_copy(update={"loads": loads})
+
+    @cache
+    def solve(resolution: Resolution) -> Trial:
+        model = first.geometry._mesh(replace(resolution, contacts=job.contacts))
+        return solve_model(merged, model, resolution, SOLVERS["auto"], lambda line: None)
+
+    starts, results = np.cumsum([0, *(len(load_cases(case)) for case in cases)]), []
+    for k, case in enumerate(cases):
+        own = partial(_share, loads=slice(starts[k], starts[k + 1]), prefix=f"{k} ")
+        refined = refine(lambda r, own=own: own(solve(r)), case.accuracy, case.geometry._refinable)  # type: ignore[misc]
+        results.append(result_of(case, refined))
+    return results
+
+
+def _share(trial: Trial, loads: slice, prefix: str) -> Trial:
+    """One case's load cases out of a merged trial."""
+    solution = trial.solution
+    pressures = {
+        n.removeprefix(prefix): p for n, p in trial.pressures.items() if n.startswith(prefix)
+    }
+    return replace(
+        trial,
+        solution=replace(solution, loadings=solution.loadings[loads], u=solution.u[..., loads]),
+        fronts=tuple(front.of_loads(loads) for front in trial.fronts),
+        scales=trial.scales[loads],
+        pressures=pressures,
+    )

@@ -1,0 +1,133 @@
+"""The keys of a sweep, such as geometry.width, loads.pull.force or a/t, set in a case's tables."""
+
+import copy
+import re
+from typing import Any
+
+from crackfront.case import GEOMETRIES, LOADS, Accuracy, Material, kind_of
+from fem.errors import InputError
+from meshing.spec import own_key, require
+
+Address = tuple[str | int, ...]
+"""The way from a case's tables to one value."""
+
+
+def addresses(key: str, tables: dict[str, Any]) -> list[Address]:
+    """The one value that a key names, or the two of a ratio."""
+    parts = [key] if key.lower().startswith("loads") else key.split("/")
+    require(len(parts) <= 2, f"sweep: {key!r} should be a key, or the ratio of two")
+    try:
+        found = [_address(part.strip(), tables) for part in parts]
+    except InputError as error:
+        raise InputError(f"sweep: {key!r}: {error}") from None
+    require(len(set(found)) == len(found), f"sweep: {key!r} is the ratio of a key to itself")
+    return found
+
+
+def _address(key: str, tables: dict[str, Any]) -> Address:
+    section, _, rest = re.sub(r"\[(\d+)\]", r".\1", key).partition(".")
+    if not rest:
+        section, rest = "geometry", section
+    section = own_key(section, ["geometry", "material", "loads", "accuracy"])
+    if section == "loads":
+        which, _, name = rest.rpartition(".")
+        index = _load_index(which, tables.get("loads", []), name)
+        return (
+            section,
+            index,
+            own_key(name, list(kind_of(LOADS, tables["loads"][index]).model_fields)),
+        )
+    if section == "geometry":
+        geometry = kind_of(GEOMETRIES, tables.get("geometry"))
+        return section, own_key(
+            geometry._symbols.get(rest.lower(), rest), list(geometry.model_fields)
+        )
+    known = (Material if section == "material" else Accuracy).model_fields
+    return section, own_key(rest, list(known)).lower()
+
+
+def _load_index(which: str, loads: list[dict[str, Any]], key: str) -> int:
+    """A load by its name or its number from 1. Where only one has the key, neither is needed."""
+    having = [k for k, load in enumerate(loads) if key.lower() in kind_of(LOADS, load).model_fields]
+    named = [
+        k for k, load in enumerate(loads) if str(load.get("name", "load")).lower() == which.lower()
+    ]
+    if not which:
+        named = list(range(len(loads)))
+    elif not named and which.isdecimal():
+        named = [k for k in range(len(loads)) if k + 1 == int(which)]
+    found = named if len(named) == 1 else [k for k in named if k in having]
+    require(
+        len(found) == 1,
+        f"say which load, by its name or its number from 1 to {len(loads)}: loads.1.{key}",
+    )
+    return found[0]
+
+
+def in_order(
+    keys: dict[str, list[Address]], tables: dict[str, Any]
+) -> list[tuple[str, Address, Address | None]]:
+    """(key, the value that it sets, the value that it is a ratio to), in an order that works.
+
+    A ratio sets its numerator, unless another key does; then it sets its denominator.
+    """
+    steps: list[tuple[str, Address, Address | None]] = [
+        (k, a[0], None) for k, a in keys.items() if len(a) == 1
+    ]
+    known = {address for _, address, _ in steps}
+    require(len(known) == len(steps), "sweep: two keys name the same value")
+    ratios = {key: pair for key, pair in keys.items() if len(pair) == 2}
+    while ratios:
+        linked = [key for key, pair in ratios.items() if known & set(pair)]
+        if not linked:
+            known.add(_anchor(ratios, tables))
+            continue
+        top, bottom = ratios.pop(linked[0])
+        require(
+            not known >= {top, bottom},
+            f"sweep: the other keys already fix both sides of {linked[0]!r}",
+        )
+        steps.append((linked[0], bottom, top) if top in known else (linked[0], top, bottom))
+        known |= {top, bottom}
+    return steps
+
+
+def _anchor(ratios: dict[str, list[Address]], tables: dict[str, Any]) -> Address:
+    """The value that the ratios leave as the case gives it: the thickness, if it can be."""
+    tops = [top for top, _ in ratios.values()]
+    bottoms = sorted(
+        (b for _, b in ratios.values()), key=lambda b: (b in tops, b[-1] != "thickness")
+    )
+    given = [address for address in bottoms + tops if address[-1] in _table(tables, address)]
+    require(
+        bool(given),
+        f"sweep: the case must give {bottoms[0][-1]}, which {next(iter(ratios))!r} is a ratio to",
+    )
+    return given[0]
+
+
+def with_values(
+    tables: dict[str, Any], keys: dict[str, list[Address]], values: dict[str, Any]
+) -> dict[str, Any]:
+    """A copy of a case's tables with one value for each key."""
+    new = {
+        name: [dict(t) for t in table] if name == "loads" else copy.copy(table)
+        for name, table in tables.items()
+    }
+    for key, address, other in in_order(keys, tables):
+        value = values[key]
+        if other:
+            size = _table(new, other)[other[-1]]
+            require(
+                all(type(x) in (int, float) and x != 0 for x in (value, size)),
+                f"{key} needs numbers other than 0",
+            )
+            # Rounded, so that 0.6 * 50 is the same stored case as 30.
+            value = float(f"{size * value if address == keys[key][0] else size / value:.14g}")
+        _table(new, address)[address[-1]] = value
+    return new
+
+
+def _table(tables: dict[str, Any], address: Address) -> Any:
+    table = tables.setdefault(str(address[0]), {})
+    return table[address[1]] if len(address) == 3 else table

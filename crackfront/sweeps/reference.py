@@ -1,0 +1,212 @@
+"""A compact table of normalised K at chosen points, to publish, interpolate and fit."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import LinearNDInterpolator, RegularGridInterpolator
+from scipy.optimize import least_squares
+from scipy.spatial import QhullError
+
+from crackfront.results import Curve, choose
+from crackfront.summary import aligned, fronts
+from crackfront.sweeps.runner import Sweep, cell_of
+from crackfront.sweeps.writers import text_of, write_table
+from fem.arrays import Floats
+from fem.errors import ComputeError, InputError
+from meshing.spec import require
+
+COLUMNS = ("load", "front", "point", "F1", "F2", "F3", "error", "scale", "formula", "flag")
+POINTS = ("A", "middle", "B")
+
+
+class Fit(NamedTuple):
+    parameters: Floats
+    largest_error: float
+    """relative to the table's value"""
+    at: dict[str, float]
+    """the keys' values where it is"""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """F = K / scale, with one row for each case, load, front and point."""
+
+    keys: tuple[str, ...]
+    rows: tuple[dict[str, Any], ...]
+
+    def write(self, path: str | Path) -> None:
+        """As .csv, .xlsx, .md or .tex, by the file's name."""
+        write_table(Path(path), self._cells())
+
+    def interpolator(
+        self,
+        column: str = "F1",
+        *,
+        point: str | float | None = None,
+        load: str | None = None,
+        front: int = 1,
+    ) -> Callable[..., Floats]:
+        """A function of the swept keys, in their order, that refuses values outside the table.
+
+        It is a monotone cubic on a full grid of four or more values each way, and else linear.
+        """
+        places, values = self._data(column, point, load, front)
+        varies = np.ptp(places, axis=0) > 0
+        inner = _interpolant(places[:, varies], values)
+
+        def evaluate(*wanted: ArrayLike) -> Floats:
+            require(
+                len(wanted) == len(self.keys), f"give one value for each of {', '.join(self.keys)}"
+            )
+            at = np.stack(np.broadcast_arrays(*wanted), axis=-1).astype(float)
+            for key, x, low, high in zip(
+                self.keys, at.T, places.min(axis=0), places.max(axis=0), strict=True
+            ):
+                require(
+                    bool(np.all((low <= x) & (x <= high))),
+                    f"{key} must be from {low:g} to {high:g}: a table is not extrapolated",
+                )
+            found = inner(at.reshape(-1, len(wanted))[:, varies]).reshape(at.shape[:-1])
+            require(
+                not np.isnan(found).any(),
+                "the table has no cases around these values, and is not extrapolated",
+            )
+            return found[()]
+
+        return evaluate
+
+    def fit(
+        self,
+        formula: Callable[..., Floats],
+        start: Sequence[float],
+        column: str = "F1",
+        *,
+        point: str | float | None = None,
+        load: str | None = None,
+        front: int = 1,
+    ) -> Fit:
+        """Least squares on the relative error of formula(*keys, *parameters), from `start`."""
+        places, values = self._data(column, point, load, front)
+        places, values = places[~np.isnan(values)], values[~np.isnan(values)]
+        require(
+            len(values) >= len(start),
+            f"{len(start)} parameters need as many cases, not {len(values)}",
+        )
+        require(
+            bool(values.all()), f"{column} is 0 in some cases, where there is no relative error"
+        )
+        found = least_squares(lambda p: formula(*places.T, *p) / values - 1, start)
+        if not found.success:
+            raise ComputeError(f"the fit did not converge: {found.message}")
+        worst = int(np.abs(found.fun).argmax())
+        return Fit(
+            found.x,
+            float(abs(found.fun[worst])),
+            dict(zip(self.keys, places[worst].tolist(), strict=True)),
+        )
+
+    def __repr__(self) -> str:
+        cells = [[text_of(cell) for cell in row] for row in self._cells()]
+        return "\n".join(aligned(cells, left=("load", "point", "formula", "flag")))
+
+    def _cells(self) -> list[list[Any]]:
+        names = [*self.keys, *COLUMNS]
+        return [names, *([cell_of(row[name]) for name in names] for row in self.rows)]
+
+    def _data(
+        self, column: str, point: str | float | None, load: str | None, front: int
+    ) -> tuple[Floats, Floats]:
+        """The keys' values (case, key) and one column, which is NaN for a case that failed."""
+        choose("column", column, ["F1", "F2", "F3", "error"])
+        rows, failed = (
+            [row for row in self.rows if bool(row["front"]) == ok] for ok in (True, False)
+        )
+        for name, wanted in (
+            ("load", load),
+            ("front", front),
+            ("point", point if point is None else point_name(point)),
+        ):
+            chosen = choose(name, wanted, [row[name] for row in rows])
+            rows = [row for row in rows if row[name] == chosen]
+        places = [[row[key] for key in self.keys] for row in rows + failed]
+        require(
+            all(type(x) in (int, float) for row in places for x in row),
+            "every swept key must be a number",
+        )
+        unique, first = np.unique(np.array(places, dtype=float), axis=0, return_index=True)
+        return unique, np.array([row[column] for row in rows + failed])[first]
+
+
+def tabulate(done: Sweep, points: Sequence[str | float] = POINTS) -> Table:
+    """The quoted K of a sweep at the tips "A" and "B", at the "middle", or at any s."""
+    names, rows = [point_name(point) for point in points], []
+    for run in done.runs:
+        if run.result is None:
+            blank = dict.fromkeys(COLUMNS, "") | dict.fromkeys(COLUMNS[3:8], np.nan)
+            rows.append(run.values | blank | {"flag": f"failed: {run.failure}"})
+            continue
+        for curve, *_ in fronts(run.result):
+            rows += [run.values | row for row in _rows(curve, names, run.result.converged)]
+    return Table(done.keys, tuple(rows))
+
+
+def point_name(point: str | float) -> str:
+    for name in POINTS:
+        if str(point).strip().lower() == name.lower():
+            return name
+    try:
+        s = float(point)
+    except ValueError:
+        s = np.nan
+    require(0 <= s <= 1, f"a point is A, middle, B, or s from 0 to 1, not {point!r}")
+    return f"s={s:g}"
+
+
+def place_of(name: str, curve: Curve) -> float:
+    named = {"A": curve.tips[0], "middle": 0.5, "B": curve.tips[1]}
+    return named[name] if name in named else float(name.removeprefix("s="))
+
+
+def _rows(curve: Curve, names: list[str], converged: bool) -> Iterator[dict[str, Any]]:
+    scale = curve.scale or 1.0
+    formula = re.sub(r"(, \w+)? = [-+.\de]+(?=,|$)", "", curve.formula) if curve.scale else "1"
+    for name in names if len(curve.s) > 1 else ["middle"]:
+        p = curve.at(place_of(name, curve))
+        k = np.array([p.K1, p.K2, p.K3]) / scale
+        digits = 4 - int(np.floor(np.log10(max(np.abs(k).max(), 1e-3))))
+        # The bound takes in the rounding, and is itself rounded up.
+        error = np.ceil(p.error / abs(scale) * 10.0**digits + 0.5) / 10.0**digits
+        flag = " ".join([*p.flag.split(), *["unconverged"] * (not converged)])
+        values = (
+            curve.load,
+            curve.front,
+            name,
+            *(k.round(digits) + 0.0).tolist(),
+            float(error),
+            float(f"{scale:.7g}"),
+            formula,
+            flag,
+        )
+        yield dict(zip(COLUMNS, values, strict=True))
+
+
+def _interpolant(places: Floats, values: Floats) -> Any:
+    axes = [np.unique(column) for column in places.T]
+    shape = [len(axis) for axis in axes]
+    require(bool(shape), "the table has only one case")
+    if np.prod(shape) == len(values):
+        smooth = min(shape) >= 4 and not np.isnan(values).any()
+        return RegularGridInterpolator(
+            axes, values.reshape(shape), method="pchip" if smooth else "linear"
+        )
+    try:
+        return LinearNDInterpolator(places, values, rescale=True)
+    except QhullError:
+        raise InputError(
+            "the cases do not span their keys: they lie on one line or plane"
+        ) from None

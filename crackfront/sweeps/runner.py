@@ -1,0 +1,174 @@
+"""Running a study: only what its store lacks, with each case saved as soon as it is done."""
+
+import time
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, wait
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from filelock import FileLock, Timeout
+
+from crackfront.case import Case
+from crackfront.pin_contact import contact_reaches
+from crackfront.results import COLUMNS, Result, csv_text, rows
+from crackfront.sweeps import store as storage
+from crackfront.sweeps.engines import Engine, Pending, cause_of, dask_engine, local_engine
+from crackfront.sweeps.jobs import Job, Outcome
+from crackfront.sweeps.study import Study
+from fem.files import write_text
+from meshing.spec import require
+from meshing.welded_doubler import WeldedDoubler
+
+_SHARING = 32  # the most cases that one job solves together
+
+
+class Run(NamedTuple):
+    """One case of a sweep."""
+
+    values: dict[str, Any]
+    case: Case | None
+    """None where the values make no valid case"""
+    result: Result | None
+    failure: str
+    """why there is no result"""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    keys: tuple[str, ...]
+    runs: tuple[Run, ...]
+    computed: int
+    """how many cases were not in the store"""
+
+    @property
+    def complete(self) -> bool:
+        """Whether every case has a result that reached its tolerance."""
+        return all(run.result and run.result.converged for run in self.runs)
+
+    def write_csv(self, path: str | Path) -> None:
+        """The results of all cases, with the swept keys in front."""
+        write_text(Path(path), sweep_csv(self))
+
+    def __repr__(self) -> str:
+        failed = sum(run.result is None for run in self.runs)
+        short = sum(not run.result.converged for run in self.runs if run.result)
+        return f"{len(self.runs):,} cases: {self.computed:,} computed now, {failed:,} failed, {short:,} short of the tolerance"
+
+
+def sweep(
+    study: Study,
+    store: str | Path,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Sweep:
+    """Solve the cases of a study that the folder `store` does not have yet.
+
+    They run in `workers` local processes, as many as the cores and the memory allow unless
+    given, or on the Dask cluster at `scheduler`. A case that fails is recorded, and tried again
+    by the next sweep. `progress` is called with the cases done, and the number that were missing.
+    """
+    require(
+        workers is None or (workers >= 1 and not scheduler),
+        "workers must be 1 or more, and is not for a scheduler",
+    )
+    folder = Path(store)
+    keys = [variant.case and storage.key_of(variant.case) for variant in study._variants]
+    cases = {key: v.case for key, v in zip(keys, study._variants, strict=True) if key and v.case}
+    storage.open_store(folder)
+    outcomes = {key: Outcome(result) for key in cases if (result := storage.load(folder, key))}
+    stored, computed = len(outcomes), 0
+    jobs = [job for job in _jobs(cases) if job.cases.keys() - outcomes.keys()]
+    if jobs:
+        report = progress or (lambda done, missing: None)
+        report(0, len(cases) - stored)
+        with dask_engine(scheduler) if scheduler else local_engine(len(jobs), workers) as engine:
+            for key, outcome, is_new in _work(jobs, engine, folder):
+                outcomes[key], computed = outcome, computed + is_new
+                report(len(outcomes) - stored, len(cases) - stored)
+
+    found = [
+        outcomes[key] if key else Outcome(None, v.fault)
+        for key, v in zip(keys, study._variants, strict=True)
+    ]
+    runs = (
+        Run(v.values, v.case, o.result, o.failure)
+        for v, o in zip(study._variants, found, strict=True)
+    )
+    return Sweep(study.keys, tuple(runs), computed)
+
+
+def sweep_csv(done: Sweep) -> str:
+    table = (
+        [*map(cell_of, run.values.values()), *row]
+        for run in done.runs
+        if run.result
+        for row in rows(run.result)
+    )
+    return csv_text([(*done.keys, *COLUMNS), *table])
+
+
+def cell_of(value: object) -> object:
+    return str(value).lower() if isinstance(value, bool | list | tuple) else value
+
+
+def _jobs(cases: dict[str, Case]) -> Iterator[Job]:
+    groups: dict[str, list[str]] = defaultdict(list)
+    for key, case in cases.items():
+        groups[
+            key if isinstance(case.geometry, WeldedDoubler) else storage.key_of(case, loads=False)
+        ].append(key)
+    for group in groups.values():
+        for first in range(0, len(group), _SHARING):
+            shared = {key: cases[key] for key in group[first : first + _SHARING]}
+            reaches = {
+                reach for case in shared.values() for reach in contact_reaches(case).values()
+            }
+            yield Job(shared, tuple(sorted(reaches)))
+
+
+def _work(jobs: list[Job], engine: Engine, folder: Path) -> Iterator[tuple[str, Outcome, bool]]:
+    """(key, outcome, whether it was computed here) as cases finish.
+
+    A job is locked while it runs, so another sweep on the same store leaves it for later. The
+    system frees the locks of a sweep that is killed.
+    """
+    waiting, running = deque(jobs), dict[Pending, tuple[Job, Any]]()
+    try:
+        while waiting or running:
+            slots = engine.slots()
+            for _ in range(len(waiting)):
+                if len(running) >= slots:
+                    break
+                job = waiting.popleft()
+                lock = FileLock(folder / "locks" / min(job.cases), timeout=0)
+                try:
+                    lock.acquire()
+                except Timeout:
+                    waiting.append(job)
+                    continue
+                stored = {key: result for key in job.cases if (result := storage.load(folder, key))}
+                yield from ((key, Outcome(result), False) for key, result in stored.items())
+                if missing := {key: case for key, case in job.cases.items() if key not in stored}:
+                    job = replace(job, cases=missing)
+                    running[engine.submit(job)] = job, lock
+                else:
+                    lock.release()
+            if waiting and not running:
+                time.sleep(0.2)
+            for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                job, lock = running.pop(future)
+                try:
+                    outcomes = future.result()
+                except Exception as error:  # whatever stops one case must not stop the night's work
+                    outcomes = dict.fromkeys(job.cases, Outcome(None, cause_of(error)))
+                for key, outcome in outcomes.items():
+                    storage.save(folder, key, job.cases[key], outcome)
+                lock.release()
+                yield from ((key, outcome, True) for key, outcome in outcomes.items())
+    finally:
+        for _, lock in running.values():
+            lock.release()

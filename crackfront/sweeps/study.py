@@ -1,0 +1,160 @@
+"""A study: one case, and the values that some of its keys run through."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crackfront.case import Case, as_table, case_from, lowered, read_tables, require_loads
+from crackfront.sweeps.keys import addresses, in_order, with_values
+from crackfront.tables import is_number, read_table
+from fem.errors import InputError
+from fem.limits import CASES
+from meshing.spec import require
+
+
+@dataclass(frozen=True)
+class Variant:
+    values: dict[str, Any]
+    case: Case | None
+    fault: str = ""  # why there is no case
+
+
+class Study:
+    """Every combination of the values in `sweep`, with each row of the table `cases`.
+
+    A key is "geometry.width", "material.nu", "loads.NAME.force" or "accuracy.tolerance"; or a
+    ratio of two sizes, such as "crack_length/width" or "a/t".
+    """
+
+    def __init__(
+        self,
+        case: Case | Mapping[str, Any],
+        sweep: Mapping[str, Sequence[Any]] | None = None,
+        cases: str | Path | None = None,
+        *,
+        _folder: Path = Path(),
+    ) -> None:
+        tables = lowered(
+            as_table(case, keep=True) if isinstance(case, Case) else dict(case), "case"
+        )
+        self._files = [_folder / cases] if cases else []
+        _check_shape(tables)
+        grid = {key: _values(key, values) for key, values in (sweep or {}).items()}
+        rows = _listed(_folder / cases, tables) if cases else [{}]
+        require(
+            bool(grid or cases), "sweep: give at least one key with its values, or a table of cases"
+        )
+        require(
+            not set(grid) & set(rows[0]),
+            "sweep: a key is both in the table of cases and in the grid",
+        )
+        count = len(rows) * math.prod(map(len, grid.values()))
+        require(count <= CASES, f"sweep: {count:,} cases are more than the limit of {CASES:,}")
+
+        self.keys: tuple[str, ...] = (*rows[0], *grid)
+        keys = {key: addresses(key, tables) for key in self.keys}
+        in_order(keys, tables)
+        combinations = (
+            row | dict(zip(grid, values, strict=True))
+            for row in rows
+            for values in product(*grid.values())
+        )
+        self._variants = tuple(_variant(tables, keys, values, _folder) for values in combinations)
+        require(any(variant.case for variant in self._variants), self._variants[0].fault)
+
+    def __len__(self) -> int:
+        return len(self._variants)
+
+    def __repr__(self) -> str:
+        return f"<Study of {len(self):,} cases over {', '.join(self.keys)}>"
+
+
+def read_study(path: str | Path) -> Study:
+    """Read a TOML case file that has a [sweep] table."""
+    tables = read_tables(Path(path))
+    try:
+        require(
+            isinstance(tables.get("sweep"), dict),
+            'a study needs a [sweep] table, with lines such as "geometry.crack_length" = [20, 25, 30]',
+        )
+        sweep = dict(_flattened(tables.pop("sweep")))
+        cases = sweep.pop("cases", None)
+        require(
+            cases is None or isinstance(cases, str),
+            f"sweep.cases should be the path of a table, not {cases!r}",
+        )
+        return Study(tables, sweep, cases, _folder=Path(path).parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _check_shape(tables: dict[str, Any]) -> None:
+    """The case itself may be incomplete until a sweep's values are in it."""
+    loads = tables.get("loads", [])
+    require(
+        isinstance(loads, list) and all(isinstance(load, dict) for load in loads),
+        "loads: should be a list; in a file, write [[loads]]",
+    )
+    for name in ("geometry", "material", "accuracy"):
+        require(isinstance(tables.get(name, {}), dict), f"{name}: should be a table of keys")
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML makes nested tables of a dotted key that has no quotes."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _values(key: str, values: Any) -> list[Any]:
+    require(
+        isinstance(values, list | tuple | range | np.ndarray) and len(values) > 0,
+        f"sweep: {key!r} needs a list of values, not {values!r}",
+    )
+    return [
+        value.tolist() if isinstance(value, np.generic | np.ndarray) else value for value in values
+    ]
+
+
+def _listed(path: Path, tables: dict[str, Any]) -> list[dict[str, Any]]:
+    def is_key(name: str) -> bool:
+        try:
+            return bool(addresses(name, tables))
+        except InputError:
+            return False
+
+    table = read_table(path, is_key, "keys such as geometry.crack_length or a/t")
+    columns = {k: name for k, name in enumerate(table.names) if name}
+    numeric = [
+        name for k, name in columns.items() if any(is_number(row[k]) for _, row in table.rows)
+    ]
+    numbers = dict(zip(numeric, table.numbers(numeric).T.tolist(), strict=True))
+
+    def value(row: int, k: int) -> Any:
+        line, cells = table.rows[row]
+        if columns[k] in numbers:
+            number = numbers[columns[k]][row]
+            return int(number) if number.is_integer() and abs(number) < 1e15 else number
+        if not cells[k]:
+            raise table.fail(line, f"the cell of column {columns[k]!r} is empty")
+        return {"true": True, "false": False}.get(cells[k].lower(), cells[k])
+
+    return [{table.headings[k]: value(row, k) for k in columns} for row in range(len(table.rows))]
+
+
+def _variant(
+    tables: dict[str, Any], keys: dict[str, Any], values: dict[str, Any], folder: Path
+) -> Variant:
+    try:
+        case = case_from(with_values(tables, keys, values), folder)
+        require_loads(case)
+    except InputError as error:
+        return Variant(values, None, str(error))
+    return Variant(values, case)
