@@ -167,43 +167,47 @@ def contact():
 
 def weights():
     plate = arc()
-    rough = cf.CrackFace(
-        normal=lambda x, z: np.exp(-x) * np.cos(z) + 0.3,
-        shear_x=lambda x, z: np.sin(x * z),
-        shear_z=lambda x, z: x / (1 + z),
-    )
-    smooth = cf.CrackFace(
-        name="smooth", normal=lambda x, z: np.exp(-x), shear_x=lambda x, z: np.cos(x)
-    )
+    loads = [
+        cf.CrackFace(
+            name="in x and z",
+            normal=lambda x, z: np.exp(-x / 2) * (1 + z / 3),
+            shear_x=lambda x, z: np.cos(x * z / 6),
+        ),
+        cf.CrackFace(
+            name="wavy",
+            normal=lambda x, z: np.exp(-x) * np.cos(z),
+            shear_x=lambda x, z: np.sin(x * z),
+        ),
+        cf.CrackFace(name="in x", normal=lambda x, z: np.exp(-x), shear_x=lambda x, z: np.cos(x)),
+    ]
     built, start = weights_of(plate), time.perf_counter()
-    direct = cf.run(case(plate, rough, smooth))
-    solving, start = time.perf_counter() - start, time.perf_counter()
-    full = built.apply(rough).curve()
-    applying = time.perf_counter() - start
-    finer = cf.run(case(plate, rough, level=3)).curve()
-    for name, other in (
-        ("at the default tolerance", direct.curve("load")),
-        ("on the next finer mesh", finer),
-    ):
+    same = cf.run(case(plate, *loads, level=2))
+    solving, finer = time.perf_counter() - start, cf.run(case(plate, *loads, level=3))
+    rows = []
+    for load in loads[:2]:
+        start = time.perf_counter()
+        applied = built.apply(load)
+        applying, full = time.perf_counter() - start, applied.curve()
         inside = full.s[(full.s >= full.tips[0]) & (full.s <= full.tips[1])]
-        gap = np.abs([np.subtract(full.at(s)[4:7], other.at(s)[4:7]) for s in inside]).max()
-        print(
-            f"Full weights against the direct solve {name}: {100 * gap / np.abs(values(full)).max():.4f}%"
+        k = np.array(
+            [
+                [curve.at(s)[4:7] for s in inside]
+                for curve in (full, same.curve(load.name), finer.curve(load.name))
+            ]
         )
-    print(
-        f"{1000 * applying:.0f} ms against {solving:.1f} s: 1/{solving / applying:.0f} of the time"
-    )
-    ratio = values(built.apply(smooth).curve(method="tip_weights")) / at_tips(
-        direct.curve("smooth")
-    )
-    print("Tip weights on exp(-x) and cos(x), less the direct solve, in %")
-    print_table(
-        ["tip", "K1", "K2", "K3"],
-        [
-            [tip, *(f"{100 * (r - 1):+.2f}" for r in row)]
-            for tip, row in zip("AB", ratio, strict=True)
-        ],
-    )
+        gaps = 100 * np.abs(k[1:] - k[0]).max(axis=(1, 2)) / np.abs(k[0]).max()
+        rows.append([load.name, *(f"{gap:.4f}%" for gap in gaps), f"1/{solving / applying:.0f}"])
+    print("The full weight function against direct solves")
+    print_table(["stress", "on its own mesh", "on the next finer", "time, over one solve"], rows)
+
+    exact = at_tips(same.curve("in x"))
+    gaps = 100 * (values(built.apply(loads[2]).curve(method="tip_weights")) - exact) / np.abs(exact)
+    print("The tip functions under exp(-x) and cos(x): the direct K, and their difference from it")
+    rows = [
+        [tip, *(f"{k:.3f} {gap:+.2f}%" for k, gap in zip(*row, strict=True))]
+        for tip, *row in zip("AB", exact, gaps, strict=True)
+    ]
+    print_table(["tip", "K1", "K2", "K3"], rows)
 
 
 def reference(plate, tip, stress, mode, n):

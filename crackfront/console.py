@@ -26,7 +26,9 @@ def progress() -> Iterator[Callable[[str], None]]:
             yield lambda line: status.update(Text(line))
     else:
         start = time.monotonic()
-        yield lambda line: say(line) if time.monotonic() - start > 3 else None
+        yield (
+            lambda line: say(line) if time.monotonic() - start > 3 or "compiling" in line else None
+        )
 
 
 def check_output(path: Path | None, *inputs: Path) -> None:

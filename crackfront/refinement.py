@@ -13,7 +13,7 @@ from fem.errors import ComputeError
 from meshing.resolution import Resolution
 
 DEFAULT_TOLERANCE = 0.005
-MOST_UNKNOWNS = 500_000  # refinement does not plan a larger mesh
+MOST_UNKNOWNS = 1_200_000  # refinement does not plan a larger mesh
 GROWTH = 2.5  # of the unknowns from one level to the next
 
 
@@ -49,10 +49,8 @@ def refine(
     while True:
         last = best.trial.resolution
         local = last.level > 1 and last.along < 2 and _is_local(best, tolerance)
-        if last.level > 1 and best.trial.unknowns * (1.4 if local else GROWTH) > MOST_UNKNOWNS:
-            return replace(
-                best, shortfall=f"a finer mesh would have over {MOST_UNKNOWNS:,} unknowns"
-            )
+        if last.level > 1 and _is_futile(best, tolerance, 1.3 if local else GROWTH):
+            return replace(best, shortfall=f"it would take over {MOST_UNKNOWNS:,} unknowns")
         finer = (
             replace(last, along=last.along + 1) if local else replace(last, level=last.level + 1)
         )
@@ -62,6 +60,14 @@ def refine(
             return replace(best, shortfall=f"on the next mesh, {error}")
         if best.worst <= tolerance:
             return best
+
+
+def _is_futile(refined: Refined, tolerance: float, growth: float) -> bool:
+    """Whether to stop: at the largest mesh, or well before it if even that would surely fail."""
+    size = refined.trial.unknowns
+    levels_left = np.log(MOST_UNKNOWNS / size) / np.log(GROWTH)
+    hopeless = refined.worst / 6**levels_left > tolerance
+    return bool(size * growth > MOST_UNKNOWNS / (5 if hopeless else 1))
 
 
 def _is_local(refined: Refined, tolerance: float) -> bool:

@@ -9,10 +9,11 @@ from crackfront.case import Case, load_cases
 from crackfront.pin_contact import contact_reaches, press_pins
 from fem.arrays import Floats
 from fem.contact import Pressure
+from fem.jit import on_compiling
 from fem.loads import Loading
 from fem.material import Elastic
 from fem.model import Model
-from fem.solvers import Solver
+from fem.solvers import Solver, fitting
 from fem.statics import Structure, unknowns
 from meshing.geometry import Scale
 from meshing.resolution import Resolution
@@ -21,6 +22,7 @@ from postproc.extraction import Extraction, extract
 from postproc.solution import Solution
 
 Progress = Callable[[str], None]
+COMPILING = "compiling the kernels, which only the first run has to do"
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,12 @@ def trial(
     case: Case, resolution: Resolution, solver: Solver, progress: Progress, weights: bool = False
 ) -> Trial:
     progress(f"{resolution}: meshing")
+    if resolution.level > 4:  # so large a mesh might not fit even before it is solved
+        coarse = case.geometry._mesh(with_contacts(case, replace(resolution, level=2)))
+        fitting(solver, int(round(unknowns(coarse) * 2.3 ** (resolution.level - 2), -3)))
     model = case.geometry._mesh(with_contacts(case, resolution))
-    return solve_model(case, model, resolution, solver, progress, weights)
+    with on_compiling(lambda: progress(COMPILING)):
+        return solve_model(case, model, resolution, solver, progress, weights)
 
 
 def solve_model(
@@ -56,6 +62,7 @@ def solve_model(
     weights: bool = False,
 ) -> Trial:
     size = unknowns(model)
+    fitting(solver, size)
     progress(f"{resolution}: solving {size:,} unknowns")
     material = Elastic(case.material.E, case.material.nu)
     loadings = apply_loads(case, model)

@@ -1,13 +1,16 @@
 """Compiling kernels and running them on threads."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 
 from fem.arrays import Ints
 
@@ -39,7 +42,33 @@ def over_rows(function: Callable[..., None], indptr: Ints, *arguments: object) -
     Plain threads, unlike Numba's pools, are safe after a fork and under a caller's threads.
     """
     bounds = np.searchsorted(indptr, np.linspace(0, indptr[-1], thread_count() + 1))
-    with ThreadPoolExecutor(thread_count()) as pool:
-        jobs = [pool.submit(function, first, last, *arguments) for first, last in pairwise(bounds)]
+    (first, last), *others = pairwise(bounds)
+    jobs = [_pool(os.getpid()).submit(function, *share, *arguments) for share in others]
+    function(first, last, *arguments)
     for job in jobs:
         job.result()
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since a fork does not inherit threads."""
+    return ThreadPoolExecutor(thread_count(), "crackfront")
+
+
+@contextmanager
+def on_compiling(say: Callable[[], None]) -> Iterator[None]:
+    """Call `say` if a kernel has to be compiled, as they all do on the first run."""
+
+    class Listener(event.Listener):
+        said = False
+
+        def on_start(self, _: object) -> None:
+            if not self.said:
+                self.said = True
+                say()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):  # type: ignore[no-untyped-call]
+        yield

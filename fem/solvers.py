@@ -1,32 +1,158 @@
-"""Sparse direct solvers. Each turns a positive definite matrix into a function that solves it."""
+"""Solving the stiffness equations. Every method is a preconditioner of one checked iteration."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.util import find_spec
 
 import numpy as np
 from scipy import sparse
 
 from fem.arrays import Floats
-from fem.jit import thread_count
+from fem.blocks import lower_triangle, multiply
+from fem.errors import ComputeError
+from fem.factors import Inverse, rslab_ldlt, scipy_lu
+from fem.memory import available_bytes
+from fem.mesh import Mesh
+from fem.two_level import two_level
 
-Solve = Callable[[Floats], Floats]
-"""From right-hand sides (rows, l) to solutions (rows, l)."""
-
-Solver = Callable[[sparse.csc_array], Solve]
-
-
-def rslab_ldlt(matrix: sparse.csc_array) -> Solve:
-    import rslab
-
-    factor = rslab.ldlt(matrix, threads=thread_count())
-    return lambda forces: np.asarray(factor.solve_many(np.ascontiguousarray(forces)))
+CONVERGED = 1e-10  # the error left, in energy norm; a small crack has little of a body's energy
+ROUND_OFF = 1e-5  # the most that round-off may add to it
 
 
-def scipy_lu(matrix: sparse.csc_array) -> Solve:
-    from scipy.sparse.linalg import splu
+@dataclass(frozen=True)
+class Method:
+    """Seconds and bytes are rough fits to benchmarks/speed.py, in units of 100,000 unknowns."""
 
-    options = {"SymmetricMode": True}
-    factor = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
-    return lambda forces: np.asarray(factor.solve(forces))
+    prepare: Callable[[sparse.bsr_array, Mesh], Inverse]
+    iterations: int  # after which it has stalled
+    seconds: Callable[[float, int], float]  # of the size and the number of loads
+    bytes: Callable[[float], float]
 
 
-SOLVERS: dict[str, Solver] = {"auto": rslab_ldlt, "rslab": rslab_ldlt, "scipy": scipy_lu}
+DOUBLE = Method(
+    lambda matrix, mesh: rslab_ldlt(lower_triangle(matrix, np.float64)),
+    10,
+    lambda n, loads: 6.0 * n**1.7 + 0.02 * loads * n**1.3,
+    lambda n: 0.4e9 * n + 0.9e9 * n**1.4,
+)
+SINGLE = Method(
+    lambda matrix, mesh: rslab_ldlt(lower_triangle(matrix, np.float32)),
+    25,
+    lambda n, loads: 3.3 * n**1.6 + (0.2 + 0.12 * loads) * n**1.2,
+    lambda n: 0.35e9 * n + 0.45e9 * n**1.4,
+)
+TWO_LEVEL = Method(
+    two_level, 200, lambda n, loads: (3.4 + 1.1 * loads) * n**1.1, lambda n: 0.7e9 * n
+)
+SCIPY = Method(
+    lambda matrix, mesh: scipy_lu(matrix.tocsc()),
+    10,
+    lambda n, loads: 70 * n**2,
+    lambda n: 4e9 * n**1.4,
+)
+
+Solver = tuple[Method, ...]
+"""The methods to choose from. One that stalls hands over to a later one."""
+
+SOLVERS: dict[str, Solver] = {
+    # METIS has no wheel for Windows.
+    "auto": (TWO_LEVEL, SINGLE, DOUBLE) if find_spec("pymetis") else (SINGLE, DOUBLE),
+    "rslab": (DOUBLE,),
+    "scipy": (SCIPY,),
+}
+
+
+def fitting(solver: Solver, unknowns: int) -> Solver:
+    """The methods that have the memory. Where none has, the error says what size would fit."""
+    free = available_bytes()
+    if fit := tuple(method for method in solver if method.bytes(unknowns / 1e5) < free):
+        return fit
+    sizes = np.arange(0, unknowns, max(1, unknowns // 1000))
+    least = np.min(
+        [[method.bytes(n / 1e5) for n in (*sizes, unknowns)] for method in solver], axis=0
+    )
+    raise ComputeError(
+        f"{unknowns:,} unknowns need about {least[-1] / 2**30:.2g} GB of memory, and {free / 2**30:.2g} GB "
+        f"are free: about {round(int(sizes[least[:-1] <= free][-1]), -3):,} would fit. Use a coarser mesh"
+    )
+
+
+class Equations:
+    """A positive definite matrix, prepared for solving by the method that should be quickest."""
+
+    def __init__(self, matrix: sparse.bsr_array, mesh: Mesh, solver: Solver, loads: int) -> None:
+        fit = fitting(solver, matrix.shape[0])
+        first = min(fit, key=lambda method: method.seconds(matrix.shape[0] / 1e5, loads))
+        # What stalls the iterations is round-off, in single precision too: go straight to the last.
+        self._methods = [first] if first is solver[-1] else [first, solver[-1]]
+        self._matrix, self._mesh = matrix, mesh
+        self._inverse: Inverse | None = None
+
+    def solve(self, forces: Floats) -> Floats:
+        """Displacements (rows, l), with their residual checked. No method is trusted."""
+        while True:
+            try:
+                if self._inverse is None:
+                    self._inverse = self._methods[0].prepare(self._matrix, self._mesh)
+                return _conjugate_gradients(
+                    self._matrix, self._inverse, forces, self._methods[0].iterations
+                )
+            except RuntimeError as error:
+                if len(self._methods) == 1:
+                    raise ComputeError(
+                        f"the equations could not be solved ({error}). The body may be too slender "
+                        "for double precision, or nu too close to 0.5"
+                    ) from None
+            self._inverse, self._methods = None, self._methods[1:]
+            fitting(tuple(self._methods), len(forces))
+
+    def solve_many(self, forces: Floats) -> Floats:
+        """The same, to less precision. Where the method is exact, one solve checks them all."""
+        total = self.solve(forces.sum(axis=1, keepdims=True))[:, 0]
+        assert self._inverse is not None
+        u = self._inverse(forces)
+        if np.abs(u.sum(axis=1) - total).max() <= 1e-8 * np.abs(u).sum(axis=1).max():
+            return u
+        return self.solve(forces)
+
+
+def _conjugate_gradients(
+    matrix: sparse.bsr_array, inverse: Inverse, forces: Floats, most: int
+) -> Floats:
+    """The flexible form, for each load at once, since an inverse in single precision is not symmetric."""
+
+    def dot(a: Floats, b: Floats) -> Floats:
+        return np.einsum("rl,rl->l", a, b)
+
+    with np.errstate(all="ignore"):  # a method that breaks down ends in the check below
+        u = inverse(forces)
+        residual = forces - multiply(matrix, u)
+        direction = step = inverse(residual)
+        error = dot(residual, step)
+        drifted = False
+        for _ in range(most):
+            going = np.abs(error) > CONVERGED**2 * np.abs(dot(forces, u))
+            if not going.any():
+                break
+            drifted, change = True, multiply(matrix, direction)
+            curvature = np.where(going, dot(direction, change), np.inf)
+            length = dot(residual, direction) / curvature
+            u += length * direction
+            residual -= length * change
+            step = inverse(residual)
+            error = dot(residual, step)
+            direction = step - dot(step, change) / curvature * direction
+        else:
+            raise RuntimeError("the iterations stalled")
+
+        # The residual that was carried along drifts from the true one.
+        true = forces - multiply(matrix, u) if drifted else residual
+        lost = np.abs(dot(true, inverse(true))) if drifted else np.abs(error)
+        terms = np.abs(forces).max(axis=0) + np.abs(matrix.data[:, 0, 0]).max() * np.abs(u).max(
+            axis=0
+        )
+        if not (
+            np.all(lost <= ROUND_OFF**2 * dot(forces, u)) and np.all(np.abs(true) <= 1e-8 * terms)
+        ):
+            raise RuntimeError("the residual is too large")
+    return u

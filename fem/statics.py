@@ -1,4 +1,4 @@
-"""Displacements of a free body under loads that are in balance."""
+"""Displacements of a body under loads: free and in balance, or on a user's supports."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,30 +8,32 @@ from scipy import sparse
 
 from fem.arrays import Floats, Ints
 from fem.assembly import stiffness
+from fem.blocks import constrain
 from fem.errors import ComputeError
 from fem.material import Elastic
-from fem.mesh import node_mask
+from fem.mesh import Mesh, node_mask
 from fem.model import Model
-from fem.solvers import Solve, Solver
-from fem.supports import free_directions, held_rows, unit_motions
+from fem.solvers import Equations, Solver
+from fem.supports import free_directions, held_rows, resultants
 from fem.symmetry import expansion, parities, unmirrored
 
 NEGLIGIBLE = 1e-9  # a part of a load that is this much smaller than the whole is round-off
 IMBALANCE = 1e-8  # the most that the supports may carry, as a share of the load
-ROUND_OFF = 1e-5  # the most that the last correction may change the solution, in energy norm
 _BATCH = 64  # loads that are solved together
-
-_Factor = tuple[sparse.csr_array, sparse.csc_array, Solve]
 
 
 def solved_nodes(model: Model) -> Ints:
-    return np.flatnonzero(
-        node_mask(unmirrored(model.mesh.cells, model.mirrors), len(model.mesh.points))
-    )
+    cells = unmirrored(model.mesh.cells, model.mirrors)
+    return np.flatnonzero(node_mask(cells, len(model.mesh.points)))
 
 
 def unknowns(model: Model) -> int:
     return 3 * len(solved_nodes(model))
+
+
+def having(expand: sparse.csr_array, loads: Any) -> Ints:
+    """Which of the loads (n i, l) have a part with the parity of an expansion."""
+    return np.flatnonzero(abs(expand.T @ loads).sum(axis=0) > NEGLIGIBLE * abs(loads).sum(axis=0))
 
 
 class Structure:
@@ -40,30 +42,40 @@ class Structure:
     def __init__(
         self, model: Model, material: Elastic, solver: Solver, reuse: bool = False
     ) -> None:
-        """`reuse` keeps the factors for further solves, at the cost of holding them all at once."""
-        points, nodes = model.mesh.points, solved_nodes(model)
-        part = {
-            e: np.searchsorted(nodes, b)
-            for e, b in unmirrored(model.mesh.cells, model.mirrors).items()
-        }
-        self._matrix = stiffness(points[nodes], part, material)
-        self._model, self._nodes, self._solver, self._reuse = model, nodes, solver, reuse
-        # A body with supports is a user's half model, whose loads are all even.
+        """`reuse` keeps the factors for many further solves, at the cost of holding them all."""
+        self._model, self._nodes, self._solver, self._reuse = (
+            model,
+            solved_nodes(model),
+            solver,
+            reuse,
+        )
+        cells = unmirrored(model.mesh.cells, model.mirrors)
+        points = model.mesh.points[self._nodes]
+        # With unit lengths and modulus, the matrix is within single precision's range in any units.
+        length = float(np.ptp(points))
+        self._part = Mesh(
+            points / length, {e: np.searchsorted(self._nodes, b) for e, b in cells.items()}
+        )
+        self._material = material._replace(E=1.0)
+        self._scale = (material.E * length * 2 ** len(model.mirrors)) ** -0.5
+        # A body with supports and a mirror is a user's half model, whose loads are all even.
         kinds = parities(model.mirrors)[: 1 if model.supports else None]
-        self._expansions = [expansion(nodes, len(points), model.mirrors, kind) for kind in kinds]
-        self._factors: dict[int, _Factor] = {}
+        self._expansions = [
+            expansion(self._nodes, len(model.mesh.points), model.mirrors, k) for k in kinds
+        ]
+        self._prepared: dict[int, tuple[sparse.csr_array, Equations]] = {}
 
     def displacements(self, forces: Floats) -> Floats:
         """u (n, i, l) under forces (n, i, l)."""
         loads = forces.reshape(-1, forces.shape[-1])
-        resultants = np.abs(unit_motions(self._model.mesh.points).T @ loads)
-        if not self._model.supports and np.any(resultants > IMBALANCE * np.abs(loads).sum(axis=0)):
+        left = np.abs(resultants(self._model.mesh.points, forces))
+        if not self._model.supports and np.any(left > IMBALANCE * np.abs(loads).sum(axis=0)):
             raise ComputeError("the loads are not in balance, so the body would move")
         u = np.zeros_like(loads)
         for number, active in self._parities_of(loads):
-            expand, matrix, solve = self._factor(number)
-            u[:, active] += expand @ _checked(matrix, solve, expand.T @ loads[:, active])
-            del matrix, solve  # so that they can be freed before the next are made
+            expand, equations = self._equations(number, len(active))
+            u[:, active] += expand @ equations.solve(expand.T @ loads[:, active])
+            del equations  # so that they can be freed before the next are made
         return u.reshape(forces.shape)
 
     def flexibility(self, rows: sparse.csr_array, loads: sparse.csc_array) -> Floats:
@@ -73,17 +85,11 @@ class Structure:
         """
         out = np.zeros((rows.shape[0], loads.shape[1]))
         for number, active in self._parities_of(loads):
-            expand, matrix, solve = self._factor(number)
-            seen = rows @ expand
+            expand, equations = self._equations(number, len(active))
+            seen, shares = rows @ expand, (expand.T @ loads).tocsc()
             for first in range(0, len(active), _BATCH):
                 some = active[first : first + _BATCH]
-                batch = (expand.T @ loads[:, some]).toarray()
-                u = solve(batch)
-                # One solve of their sum checks them all.
-                total = _checked(matrix, solve, batch.sum(axis=1, keepdims=True))[:, 0]
-                if np.abs(u.sum(axis=1) - total).max() > ROUND_OFF * np.abs(u).sum(axis=1).max():
-                    u = _checked(matrix, solve, batch)
-                out[:, some] += seen @ u
+                out[:, some] += seen @ equations.solve_many(shares[:, some].toarray())
         return out
 
     def _parities_of(self, loads: Any) -> Iterator[tuple[int, Ints]]:
@@ -91,40 +97,20 @@ class Structure:
             if len(active := having(expand, loads)):
                 yield number, active
 
-    def _factor(self, number: int) -> _Factor:
-        if number not in self._factors:
+    def _equations(self, number: int, loads: int) -> tuple[sparse.csr_array, Equations]:
+        """The part's equations, and the matrix through which they are the whole body's."""
+        if number not in self._prepared:
             if not self._reuse:
-                self._factors.clear()
+                self._prepared.clear()
             model, expand = self._model, self._expansions[number]
             if model.supports:
-                free = free_directions(model.supports, self._nodes)
+                free = free_directions(model.supports.held[self._nodes])
             else:
-                held = held_rows(expand, model.mesh.points)
-                free = sparse.eye_array(len(held), format="csc")[:, ~held]
-            matrix = sparse.csc_array((free.T @ self._matrix.tocsr() @ free).T)
-            # Scaled so that the part's matrix is the whole body's, seen through the expansion.
-            scaled = expand @ free / np.sqrt(2 ** len(model.mirrors))
-            self._factors[number] = scaled, matrix, self._solver(matrix)
-        return self._factors[number]
-
-
-def having(expand: sparse.csr_array, loads: Any) -> Ints:
-    """Which of the loads (n i, l) have a part with the parity of an expansion."""
-    return np.flatnonzero(abs(expand.T @ loads).sum(axis=0) > NEGLIGIBLE * abs(loads).sum(axis=0))
-
-
-def _checked(matrix: sparse.csc_array, solve: Solve, forces: Floats) -> Floats:
-    """Solve, and correct by the residual until it no longer matters. No solver is trusted."""
-    u = solve(forces)
-    for _ in range(4):
-        residual = forces - matrix @ u
-        correction = solve(residual)
-        u += correction
-        energy = np.abs(np.sum(residual * correction, axis=0)) / np.abs(np.sum(forces * u, axis=0))
-        terms = np.abs(forces).max(axis=0) + matrix.diagonal().max() * np.abs(u).max(axis=0)
-        if np.all(energy < ROUND_OFF**2) and np.all(np.abs(residual) < 1e-10 * terms):
-            return u
-    raise ComputeError(
-        "the linear solver left too large a residual. The body may be too slender for double "
-        "precision, or nu too close to 0.5."
-    )
+                free = np.eye(3) * ~held_rows(expand, model.mesh.points).reshape(-1, 3, 1)
+            matrix = stiffness(self._part.points, self._part.cells, self._material)
+            constrain(matrix, free)
+            nodes = np.arange(len(free) + 1)
+            scaled = expand @ sparse.bsr_array((self._scale * free, nodes[:-1], nodes)).tocsr()
+            equations = Equations(matrix, self._part, self._solver, 200 if self._reuse else loads)
+            self._prepared[number] = scaled, equations
+        return self._prepared[number]

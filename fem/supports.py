@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, sparse
 
-from fem.arrays import Floats, Ints, Mask
+from fem.arrays import Floats, Mask
 from fem.errors import InputError
 from fem.loads import rigid_motions
 from fem.mesh import Mesh, components
@@ -19,8 +19,20 @@ class Supports:
 
 def unit_motions(points: Floats) -> Floats:
     """The rigid motions (n i, 6), each of about unit size."""
+    return rigid_motions(_centred(points)).reshape(-1, 6)
+
+
+def resultants(points: Floats, forces: Floats) -> Floats:
+    """The force and the moment (6, l) of forces (n, i, l), with the body's size as the lever."""
+    levers = np.tensordot(_centred(points), forces, axes=(0, 0))
+    return np.vstack(
+        [forces.sum(axis=0), levers[[1, 2, 0], [2, 0, 1]] - levers[[2, 0, 1], [1, 2, 0]]]
+    )
+
+
+def _centred(points: Floats) -> Floats:
     centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
-    return rigid_motions(centred / np.abs(centred).max()).reshape(-1, 6)
+    return centred / np.abs(centred).max()
 
 
 def held_rows(expand: sparse.csr_array, points: Floats) -> Mask:
@@ -36,13 +48,10 @@ def held_rows(expand: sparse.csr_array, points: Floats) -> Mask:
     return held
 
 
-def free_directions(supports: Supports, nodes: Ints) -> sparse.csc_array:
-    """The displacements (node i, free) that the supports leave to these nodes."""
-    values, vectors = np.linalg.eigh(supports.held[nodes])
-    numbers = np.arange(len(nodes) + 1)
-    turns = sparse.bsr_array((vectors, numbers[:-1], numbers)).tocsc()[:, values.ravel() < 1e-8]
-    turns.eliminate_zeros()
-    return turns
+def free_directions(held: Floats) -> Floats:
+    """The projectors (n, i, j) onto the directions in which nodes can still move."""
+    values, vectors = np.linalg.eigh(held)
+    return (vectors * (values < 1e-8)[:, None]) @ vectors.swapaxes(1, 2)
 
 
 def check_held(mesh: Mesh, held: Floats) -> None:

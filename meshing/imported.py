@@ -13,7 +13,7 @@ from fem.errors import InputError
 from fem.loads import surface
 from fem.mesh import Cells, Mesh, check_cells, edges, gather, node_mask, select, skin, touching
 from fem.model import Model
-from fem.supports import Supports, check_held
+from fem.supports import Supports, check_held, free_directions
 from fem.symmetry import mirror_of, reflect
 from meshing.formats.raw import RawMesh, turns
 from meshing.spec import require
@@ -178,7 +178,7 @@ def _on_mirror(raw: RawMesh, held: Floats, faces: Cells) -> Mask:
     """The nodes of faces that are held along their normal, and not all of them any other way."""
     found, projectors = (
         np.zeros(len(held), dtype=bool),
-        held @ np.linalg.pinv(held, 1e-8, hermitian=True),
+        np.eye(3) - free_directions(held),
     )
     for element, block in faces.items():
         x = raw.points[block[:, : element.corners]]

@@ -84,12 +84,15 @@ def _volume_terms(points: Floats, tube: Tube, line: Line, material: Elastic) -> 
     storage = matrix.indptr, matrix.indices, matrix.data
     jobs = [(element, block, _inside(element)) for element, block in tube.cells.items()]
     jobs += [(element, block, _on_side(element, side)) for element, side, block in tube.boundary]
-    for element, block, tables in jobs:
-        groups = tube.groups(block[:, : element.corners])
-        guesses = tube.station[block[:, 0]].astype(float)
-        arguments = points, np.ascontiguousarray(block), groups, guesses, tables, line
-        over_rows(add_cells, matrix.indptr, *arguments, material.nu, storage)
-    return matrix * material.mu
+    for element, cells, tables in jobs:
+        for_k = tube.ring[cells].min(axis=1) < max(DOMAINS)
+        for block, first_field in ((cells[for_k], 0), (cells[~for_k], 3)):  # further out, only T
+            groups = tube.groups(block[:, : element.corners])
+            guesses = tube.station[block[:, 0]].astype(float)
+            arguments = points, np.ascontiguousarray(block), groups, guesses, tables, line
+            over_rows(add_cells, matrix.indptr, *arguments, material.nu, first_field, storage)
+    matrix.data *= material.mu
+    return matrix
 
 
 def _inside(element: Element) -> Tables:

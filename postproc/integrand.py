@@ -117,6 +117,7 @@ def add_cells(
     tables: Tables,
     line: Line,
     nu: float,
+    first_field: int,
     storage: tuple[Ints, Ints, Floats],
 ) -> None:
     """Add, to the row of each corner's group (c, a), the integral over mu with that corner's q."""
@@ -161,14 +162,14 @@ def add_cells(
                     advances[lead[a], i] += volume * ramps[i, a]
             for a in range(corners):
                 if lead[a] == a and first <= groups[c, a] < last:
-                    for m in range(FIELDS):
+                    for m in range(first_field, FIELDS):
                         _coefficients(aux[m], advances[a], k, 2 * nu / (1 - 2 * nu), factors)
                         _add_row(factors, axes, gradients, sums[a, m])
         for a in range(corners):
             if lead[a] == a and first <= groups[c, a] < last:
                 for b in range(size):
                     place = slot(indptr, indices, groups[c, a], nodes[b])
-                    for m in range(FIELDS):
+                    for m in range(first_field, FIELDS):
                         for i in range(3):
                             data[place, m, i] += sums[a, m, i, b]
 

@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from crackfront.cli import main
+from fem import solvers
 
 
 @pytest.fixture
@@ -19,3 +20,11 @@ def cli(capsys, monkeypatch, tmp_path):
         return SimpleNamespace(status=exit.value.code, out=out, err=err)
 
     return call
+
+
+@pytest.fixture
+def factorisations(monkeypatch):
+    """Grows by one entry with each matrix that is factorised."""
+    made, factorise = [], solvers.rslab_ldlt
+    monkeypatch.setattr(solvers, "rslab_ldlt", lambda lower: made.append(1) or factorise(lower))
+    return made

@@ -5,7 +5,6 @@ import pytest
 import random_geometries
 import theory
 from helpers import inside, make_case, solve
-from numpy.testing import assert_allclose
 from theory import at_accuracy, values
 
 import crackfront as cf
@@ -80,13 +79,6 @@ def test_units_do_not_matter(length, E):
 
     (k, error), (same, _) = normalised(1, 1), normalised(length, E)
     assert np.all(np.abs(k - same) < error)
-
-
-def test_solvers_agree():
-    fast, plain = (
-        cf.run(make_case(STRIP, level=1), solver=s).curve().K1 for s in ("rslab", "scipy")
-    )
-    assert_allclose(fast, plain, rtol=1e-8)
 
 
 @pytest.mark.parametrize("seed", [0, 2, 7, 8])

@@ -9,7 +9,7 @@ from helpers import PULL, make_case, one_mesh
 from numpy.testing import assert_allclose
 
 import crackfront as cf
-from fem import contact, solvers
+from fem import contact
 
 PLATE = cf.HoleCrack(
     width=12, height=24, thickness=1, hole_radius=1, crack_length=0.5, edge_distance=4
@@ -61,14 +61,10 @@ def test_no_pull_no_penetration_and_a_pin_in_balance(clearance):
     assert gaps.min() > -1e-7
 
 
-def test_all_clearances_share_one_factorisation(monkeypatch):
-    made = []
-    monkeypatch.setitem(
-        solvers.SOLVERS, "auto", lambda system: made.append(1) or solvers.rslab_ldlt(system)
-    )
+def test_all_clearances_share_one_factorisation(factorisations):
     pins = [cf.Pin(name=str(c), force=2, clearance=c) for c in (0, 0.01, 0.1)]
     result = cf.run(make_case(PLATE, *pins, level=1))
-    assert len(made) == 1
+    assert len(factorisations) == 1
     neat, loose, looser = (result.curve(pin.name).at(0.5) for pin in pins)
     assert loose.K1 > 1.1 * neat.K1
     assert abs(neat.K2) < abs(loose.K2) < abs(looser.K2)

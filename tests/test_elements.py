@@ -102,10 +102,3 @@ def test_supports_refuse_to_carry_load():
         Structure(Model(mesh), STEEL, SOLVERS["auto"]).displacements(
             np.ones((len(mesh.points), 3, 1))
         )
-
-
-def test_a_wrong_solver_is_caught():
-    mesh = block(HEX20)
-    forces = forces_of(mesh, lambda x: np.broadcast_to(STRESS, (len(x), 3, 3)))
-    with pytest.raises(ComputeError, match="residual"):
-        Structure(Model(mesh), STEEL, lambda matrix: lambda f: 1e-3 * f).displacements(forces)

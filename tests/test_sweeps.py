@@ -14,7 +14,6 @@ from numpy.testing import assert_allclose
 import crackfront as cf
 from crackfront import formulas
 from crackfront.sweeps import jobs, store
-from fem import solvers
 
 STRIP = cf.EdgeCrack(width=10, height=40, thickness=5, crack_length=3)
 NAME = "=1+1 | <b>&_\\x"
@@ -116,15 +115,11 @@ def test_the_key_holds_all_that_matters_and_nothing_else(tmp_path):
 
 
 def test_cases_that_differ_in_their_loads_share_a_factorisation_but_not_a_fault(
-    monkeypatch, tmp_path
+    factorisations, tmp_path
 ):
-    made = []
-    monkeypatch.setitem(
-        solvers.SOLVERS, "auto", lambda system: made.append(1) or solvers.rslab_ldlt(system)
-    )
     cases = {str(n): make_case(STRIP, cf.CrackFace(normal=[1, n]), level=1) for n in range(4)}
     shared = jobs.run_job(jobs.Job(cases, ()), cf.__version__)
-    assert len(made) == 1
+    assert len(factorisations) == 1
     assert_allclose(shared["3"].result.curve().K1, cf.run(cases["3"]).curve().K1, rtol=1e-8)
 
     (tmp_path / "short.csv").write_text("x,normal\n0,1\n1,1\n")

@@ -11,6 +11,7 @@ from fem.arrays import Floats, Ints, Mask
 from fem.elements import HEX20, TET10, WEDGE15
 from fem.material import Elastic
 from fem.mesh import Cells, node_mask
+from fem.supports import free_directions
 from meshing.spec import require
 
 _TYPES = {HEX20: "C3D20", WEDGE15: "C3D15", TET10: "C3D10"}
@@ -72,8 +73,7 @@ def material_lines(material: Elastic) -> Iterator[str]:
 
 def held_axes(held: Floats) -> Mask:
     """Which axes (n, i) lie wholly within the held directions (n, i, j)."""
-    values, vectors = np.linalg.eigh(held)
-    return np.einsum("nik,nk->ni", vectors**2, values > 1e-8) > 1 - 1e-12
+    return np.diagonal(free_directions(held), axis1=1, axis2=2) < 1e-12
 
 
 def equation_lines(held: Floats) -> Iterator[str]:

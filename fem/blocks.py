@@ -1,0 +1,128 @@
+"""Threaded operations on matrices of 3 x 3 blocks."""
+
+import numpy as np
+from scipy import sparse
+
+from fem.arrays import Floats, Ints
+from fem.jit import kernel, over_rows
+
+
+def multiply(matrix: sparse.bsr_array, vectors: Floats) -> Floats:
+    """matrix @ vectors (rows, l)."""
+    assert matrix.blocksize == (3, 3)
+    out = np.zeros((matrix.shape[0], vectors.shape[1]))
+    over_rows(
+        _multiply,
+        matrix.indptr,
+        matrix.indptr,
+        matrix.indices,
+        matrix.data,
+        np.ascontiguousarray(vectors),
+        out,
+    )
+    return out
+
+
+@kernel
+def _multiply(
+    first: int, last: int, indptr: Ints, indices: Ints, data: Floats, x: Floats, out: Floats
+) -> None:
+    for row in range(first, last):
+        for load in range(x.shape[1]):
+            y0 = y1 = y2 = 0.0
+            for k in range(indptr[row], indptr[row + 1]):
+                n = 3 * indices[k]
+                x0, x1, x2 = x[n, load], x[n + 1, load], x[n + 2, load]
+                y0 += data[k, 0, 0] * x0 + data[k, 0, 1] * x1 + data[k, 0, 2] * x2
+                y1 += data[k, 1, 0] * x0 + data[k, 1, 1] * x1 + data[k, 1, 2] * x2
+                y2 += data[k, 2, 0] * x0 + data[k, 2, 1] * x1 + data[k, 2, 2] * x2
+            out[3 * row, load], out[3 * row + 1, load], out[3 * row + 2, load] = y0, y1, y2
+
+
+def constrain(matrix: sparse.bsr_array, free: Floats) -> None:
+    """Hold each node, in place, in the directions that its projector (n, i, j) leaves out.
+
+    Their rows stay, with a diagonal of the usual size, so that the blocks stay 3 x 3.
+    """
+    held = np.trace(free, axis1=1, axis2=2) < 2.5
+    rows = np.repeat(np.arange(len(free), dtype=np.int32), np.diff(matrix.indptr))
+    touched = np.flatnonzero(held[rows] | held[matrix.indices])
+    rows, columns, blocks = rows[touched], matrix.indices[touched], matrix.data[touched]
+    own = (rows == columns) * np.trace(blocks, axis1=1, axis2=2) / 3
+    matrix.data[touched] = free[rows] @ blocks @ free[columns] + own[:, None, None] * (
+        np.eye(3) - free[rows]
+    )
+
+
+def lower_triangle(
+    matrix: sparse.bsr_array, dtype: type, groups: sparse.csc_array | None = None
+) -> sparse.csc_array:
+    """The lower triangle of a symmetric matrix, as a factorisation wants it.
+
+    With `groups` (node, group), that of each group's own matrix, one after another on the diagonal.
+    """
+    assert matrix.blocksize == (3, 3)
+    size = matrix.shape[0] // 3
+    starts, members = (
+        (groups.indptr, groups.indices) if groups is not None else ([0, size], np.arange(size))
+    )
+    arguments = (
+        np.asarray(starts, dtype=np.int64),
+        members.astype(np.int64),
+        matrix.indptr,
+        matrix.indices,
+    )
+    indptr, sources, blocks = _upper_blocks(*arguments)
+    counts = (3 * np.diff(indptr)[:, None] - np.arange(3)).ravel()
+    columns = np.r_[0, np.cumsum(counts)].astype(np.int32 if counts.sum() < 2**31 else np.int64)
+    rows, values = np.empty(columns[-1], columns.dtype), np.empty(columns[-1], dtype)
+    over_rows(_spread, indptr, indptr, sources, blocks, matrix.data, columns, rows, values)
+    return sparse.csc_array((values, rows, columns), shape=(len(counts),) * 2)
+
+
+@kernel
+def _upper_blocks(
+    starts: Ints, members: Ints, indptr: Ints, indices: Ints
+) -> tuple[Ints, Ints, Ints]:
+    """For each member, the blocks that join it to itself and to later members of its group."""
+    most = 0
+    for node in members:
+        most += indptr[node + 1] - indptr[node]
+    place = np.full(len(indptr), -1)
+    rows, sources, blocks = (
+        np.zeros(len(members) + 1, np.int64),
+        np.empty(most, np.int32),
+        np.empty(most, np.int32),
+    )
+    count = 0
+    for group in range(len(starts) - 1):
+        for k in range(starts[group], starts[group + 1]):
+            place[members[k]] = k
+        for k in range(starts[group], starts[group + 1]):
+            for source in range(indptr[members[k]], indptr[members[k] + 1]):
+                if place[indices[source]] >= k:
+                    sources[count], blocks[count] = source, place[indices[source]]
+                    count += 1
+            rows[k + 1] = count
+    return rows, sources, blocks
+
+
+@kernel
+def _spread(
+    first: int,
+    last: int,
+    indptr: Ints,
+    sources: Ints,
+    blocks: Ints,
+    data: Floats,
+    columns: Ints,
+    rows: Ints,
+    values: Floats,
+) -> None:
+    for node in range(first, last):
+        for i in range(3):
+            at = columns[3 * node + i]
+            for k in range(indptr[node], indptr[node + 1]):
+                for j in range(i if blocks[k] == node else 0, 3):
+                    rows[at], values[at] = 3 * blocks[k] + j, data[sources[k], i, j]
+                    at += 1

@@ -1,0 +1,33 @@
+"""Sparse factorisations. This is the only module that knows the libraries that make them."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from fem.arrays import Floats
+from fem.jit import thread_count
+
+Inverse = Callable[[Floats], Floats]
+"""From forces (rows, l) to displacements, exactly or roughly."""
+
+
+def rslab_ldlt(lower: sparse.csc_array, ordering: str = "metis") -> Inverse:
+    """In the precision of the matrix. Raises RuntimeError at a zero pivot."""
+    import rslab
+
+    factor, dtype = rslab.ldlt(lower, threads=thread_count(), ordering=ordering), lower.dtype
+
+    def inverse(forces: Floats) -> Floats:
+        size = np.abs(forces).max(axis=0).clip(1e-300)  # single precision has a small range
+        return size * factor.solve_many(np.ascontiguousarray(forces / size, dtype=dtype))
+
+    return inverse
+
+
+def scipy_lu(matrix: sparse.csc_array) -> Inverse:
+    from scipy.sparse.linalg import splu
+
+    options = {"SymmetricMode": True}
+    factor = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+    return lambda forces: np.asarray(factor.solve(forces))

@@ -1,0 +1,74 @@
+"""Every method gives the same K, and none is trusted."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import PULL, make_case
+from theory import values
+
+import crackfront as cf
+from fem import solvers
+from fem.solvers import DOUBLE, SCIPY, SINGLE, SOLVERS, TWO_LEVEL
+
+BEND = cf.Bending(name="bend", stress=1, about="x")
+CASES = {
+    "nearly incompressible": make_case(
+        cf.EdgeCrack(width=3, height=9, thickness=1, crack_length=1), PULL, nu=0.49, level=1
+    ),
+    "thin": make_case(
+        cf.CentreCrack(width=60, height=60, thickness=0.1, half_length=1), PULL, BEND, level=1
+    ),
+    "small crack": make_case(
+        cf.SurfaceCrack(width=200, height=200, thickness=20, half_length=1, depth=1),
+        E=2e11,
+        level=1,
+    ),
+}
+
+
+def k_by(solver, case, monkeypatch):
+    monkeypatch.setitem(SOLVERS, "auto", solver)
+    return np.array([values(curve) for curve in cf.run(case).curves if curve.method != "handbook"])
+
+
+def first(method):
+    return replace(method, seconds=lambda size, loads: 0)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_methods_agree(name, monkeypatch):
+    exact = k_by((DOUBLE,), CASES[name], monkeypatch)
+    for solver in ((first(SINGLE), DOUBLE), (first(TWO_LEVEL), DOUBLE), (SCIPY,)):
+        assert np.abs(k_by(solver, CASES[name], monkeypatch) - exact).max() < 1e-6 * exact.max()
+
+
+def test_the_two_level_method_needs_no_help_on_an_ordinary_case(monkeypatch):
+    case = make_case(
+        cf.CornerCrack(width=8, height=16, thickness=2, crack_length=1, depth=1), level=1
+    )
+    alone, exact = (
+        k_by(solver, case, monkeypatch)
+        for solver in ((replace(TWO_LEVEL, iterations=60),), (DOUBLE,))
+    )
+    assert np.abs(alone - exact).max() < 1e-6 * exact.max()
+
+
+@pytest.mark.parametrize("wrong", [lambda f: 1e-3 * f, lambda f: 0 * f, lambda f: np.nan * f])
+def test_a_wrong_method_hands_over_or_fails_loudly(wrong, monkeypatch):
+    case, broken = (
+        CASES["nearly incompressible"],
+        replace(first(DOUBLE), prepare=lambda matrix, mesh: wrong),
+    )
+    assert np.allclose(
+        k_by((broken, DOUBLE), case, monkeypatch)[0], k_by((DOUBLE,), case, monkeypatch)[0]
+    )
+    with pytest.raises(cf.ComputeError, match="could not be solved"):
+        k_by((broken,), case, monkeypatch)
+
+
+def test_a_model_that_cannot_fit_is_refused_with_the_size_that_would(monkeypatch):
+    monkeypatch.setattr(solvers, "available_bytes", lambda: 2**30)
+    case = make_case(CASES["thin"].geometry, level=8)
+    with pytest.raises(cf.ComputeError, match=r"1 GB are free: about [\d,]+ would fit"):
+        cf.run(case)
