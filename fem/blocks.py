@@ -1,5 +1,7 @@
 """Threaded operations on matrices of 3 x 3 blocks."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -7,36 +9,49 @@ from fem.arrays import Floats, Ints
 from fem.jit import kernel, over_rows
 
 
-def multiply(matrix: sparse.bsr_array, vectors: Floats) -> Floats:
-    """matrix @ vectors (rows, l)."""
+def product(matrix: sparse.bsr_array, own: Ints) -> Callable[[Floats], Floats]:
+    """The function from vectors (rows, l) to matrix @ vectors. `own` is each row's node.
+
+    A row's terms are taken relative to its node's displacement. Otherwise they would cancel
+    by many digits in small or flat cells, and K would depend on how each solver rounds.
+    """
     assert matrix.blocksize == (3, 3)
-    out = np.zeros((matrix.shape[0], vectors.shape[1]))
-    over_rows(
-        _multiply,
-        matrix.indptr,
-        matrix.indptr,
-        matrix.indices,
-        matrix.data,
-        np.ascontiguousarray(vectors),
-        out,
-    )
-    return out
+    storage = matrix.indptr, matrix.indices, matrix.data
+    sums = np.add.reduceat(matrix.data, matrix.indptr[:-1])
+
+    def multiply(vectors: Floats) -> Floats:
+        out = np.empty((matrix.shape[0], vectors.shape[1]))
+        over_rows(_multiply, matrix.indptr, storage, own, sums, np.ascontiguousarray(vectors), out)
+        return out
+
+    return multiply
 
 
 @kernel
 def _multiply(
-    first: int, last: int, indptr: Ints, indices: Ints, data: Floats, x: Floats, out: Floats
+    first: int,
+    last: int,
+    storage: tuple[Ints, Ints, Floats],
+    own: Ints,
+    sums: Floats,
+    x: Floats,
+    out: Floats,
 ) -> None:
+    indptr, indices, data = storage
     for row in range(first, last):
         for load in range(x.shape[1]):
+            a0, a1, a2 = x[3 * own[row], load], x[3 * own[row] + 1, load], x[3 * own[row] + 2, load]
             y0 = y1 = y2 = 0.0
             for k in range(indptr[row], indptr[row + 1]):
                 n = 3 * indices[k]
-                x0, x1, x2 = x[n, load], x[n + 1, load], x[n + 2, load]
+                x0, x1, x2 = x[n, load] - a0, x[n + 1, load] - a1, x[n + 2, load] - a2
                 y0 += data[k, 0, 0] * x0 + data[k, 0, 1] * x1 + data[k, 0, 2] * x2
                 y1 += data[k, 1, 0] * x0 + data[k, 1, 1] * x1 + data[k, 1, 2] * x2
                 y2 += data[k, 2, 0] * x0 + data[k, 2, 1] * x1 + data[k, 2, 2] * x2
-            out[3 * row, load], out[3 * row + 1, load], out[3 * row + 2, load] = y0, y1, y2
+            for i, y in enumerate((y0, y1, y2)):
+                out[3 * row + i, load] = (
+                    y + sums[row, i, 0] * a0 + sums[row, i, 1] * a1 + sums[row, i, 2] * a2
+                )
 
 
 def constrain(matrix: sparse.bsr_array, free: Floats) -> None:

@@ -8,15 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from fem.arrays import Floats
-from fem.blocks import lower_triangle, multiply
+from fem.blocks import lower_triangle, product
 from fem.errors import ComputeError
 from fem.factors import Inverse, rslab_ldlt, scipy_lu
 from fem.memory import available_bytes
 from fem.mesh import Mesh
 from fem.two_level import two_level
 
-CONVERGED = 1e-10  # the error left, in energy norm; a small crack has little of a body's energy
-ROUND_OFF = 1e-5  # the most that round-off may add to it
+ROUND_OFF = 2e-4  # the most that round-off may add to the energy norm, as in a thin plate's bending
 
 
 @dataclass(frozen=True)
@@ -80,12 +79,15 @@ def fitting(solver: Solver, unknowns: int) -> Solver:
 class Equations:
     """A positive definite matrix, prepared for solving by the method that should be quickest."""
 
-    def __init__(self, matrix: sparse.bsr_array, mesh: Mesh, solver: Solver, loads: int) -> None:
+    def __init__(
+        self, matrix: sparse.bsr_array, mesh: Mesh, solver: Solver, loads: int, precision: float
+    ) -> None:
+        """`precision` is the error to leave, in the energy norm."""
         fit = fitting(solver, matrix.shape[0])
         first = min(fit, key=lambda method: method.seconds(matrix.shape[0] / 1e5, loads))
         # What stalls the iterations is round-off, in single precision too: go straight to the last.
         self._methods = [first] if first is solver[-1] else [first, solver[-1]]
-        self._matrix, self._mesh = matrix, mesh
+        self._matrix, self._mesh, self._precision = matrix, mesh, precision
         self._inverse: Inverse | None = None
 
     def solve(self, forces: Floats) -> Floats:
@@ -95,7 +97,11 @@ class Equations:
                 if self._inverse is None:
                     self._inverse = self._methods[0].prepare(self._matrix, self._mesh)
                 return _conjugate_gradients(
-                    self._matrix, self._inverse, forces, self._methods[0].iterations
+                    self._matrix,
+                    self._inverse,
+                    forces,
+                    self._methods[0].iterations,
+                    self._precision,
                 )
             except RuntimeError as error:
                 if len(self._methods) == 1:
@@ -117,24 +123,26 @@ class Equations:
 
 
 def _conjugate_gradients(
-    matrix: sparse.bsr_array, inverse: Inverse, forces: Floats, most: int
+    matrix: sparse.bsr_array, inverse: Inverse, forces: Floats, most: int, precision: float
 ) -> Floats:
     """The flexible form, for each load at once, since an inverse in single precision is not symmetric."""
+
+    multiply = product(matrix, np.arange(len(forces) // 3))
 
     def dot(a: Floats, b: Floats) -> Floats:
         return np.einsum("rl,rl->l", a, b)
 
     with np.errstate(all="ignore"):  # a method that breaks down ends in the check below
         u = inverse(forces)
-        residual = forces - multiply(matrix, u)
+        residual = forces - multiply(u)
         direction = step = inverse(residual)
         error = dot(residual, step)
         drifted = False
         for _ in range(most):
-            going = np.abs(error) > CONVERGED**2 * np.abs(dot(forces, u))
+            going = np.abs(error) > precision**2 * np.abs(dot(forces, u))
             if not going.any():
                 break
-            drifted, change = True, multiply(matrix, direction)
+            drifted, change = True, multiply(direction)
             curvature = np.where(going, dot(direction, change), np.inf)
             length = dot(residual, direction) / curvature
             u += length * direction
@@ -146,7 +154,7 @@ def _conjugate_gradients(
             raise RuntimeError("the iterations stalled")
 
         # The residual that was carried along drifts from the true one.
-        true = forces - multiply(matrix, u) if drifted else residual
+        true = forces - multiply(u) if drifted else residual
         lost = np.abs(dot(true, inverse(true))) if drifted else np.abs(error)
         terms = np.abs(forces).max(axis=0) + np.abs(matrix.data[:, 0, 0]).max() * np.abs(u).max(
             axis=0

@@ -10,6 +10,7 @@ from fem.arrays import Floats, Ints
 from fem.assembly import stiffness
 from fem.blocks import constrain
 from fem.errors import ComputeError
+from fem.loads import surface
 from fem.material import Elastic
 from fem.mesh import Mesh, node_mask
 from fem.model import Model
@@ -111,6 +112,15 @@ class Structure:
             constrain(matrix, free)
             nodes = np.arange(len(free) + 1)
             scaled = expand @ sparse.bsr_array((self._scale * free, nodes[:-1], nodes)).tocsr()
-            equations = Equations(matrix, self._part, self._solver, 200 if self._reuse else loads)
+            equations = Equations(
+                matrix, self._part, self._solver, 200 if self._reuse else loads, _precision(model)
+            )
             self._prepared[number] = scaled, equations
         return self._prepared[number]
+
+
+def _precision(model: Model) -> float:
+    """The error in energy that leaves K good to 1e-6: a small crack has little of a body's."""
+    points = model.mesh.points
+    area = surface(points, model.crack.upper).areas.sum() if model.crack.fronts else np.inf
+    return float(5e-10 * np.sqrt(min(1.0, area**1.5 / np.prod(np.ptp(points, axis=0)))))

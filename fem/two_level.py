@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from fem.arrays import Floats, Ints
-from fem.blocks import lower_triangle, multiply
+from fem.blocks import lower_triangle, product
 from fem.factors import Inverse, rslab_ldlt
 from fem.mesh import Mesh, edges
 
@@ -41,10 +41,11 @@ def two_level(matrix: sparse.bsr_array, mesh: Mesh) -> Inverse:
     on_corners = sparse.bsr_array(seen @ blocks.T)
     on_corners.sort_indices()
     coarse = rslab_ldlt(lower_triangle(on_corners, np.float32))
+    see = product(seen, corners)
 
     def inverse(forces: Floats) -> Floats:
         u = _by_node(to_groups.T, local(_by_node(to_groups, forces)))
-        return u + _by_node(spread, coarse(_by_node(restrict, forces) - multiply(seen, u)))
+        return u + _by_node(spread, coarse(_by_node(restrict, forces) - see(u)))
 
     return inverse
 

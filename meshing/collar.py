@@ -80,7 +80,7 @@ def collar_crack(
         plate_seeds(replace(plate, holes=()), resolution),
     )
     seeds = np.vstack([near, far.clip([-np.inf, -np.inf, near[:, 2].max()])])
-    plan = fill(region, seeds, 0.5 * resolution.growth)
+    plan = fill(region, seeds, 0.5 * resolution.growth, thickness)
     return Part(
         join(*collar, extrude(plan, block.levels)),
         np.vstack([wrap(block.part.front, angle) for angle in angles]),

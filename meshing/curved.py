@@ -70,7 +70,9 @@ def curved_crack(
     ]
     region = Region(np.zeros(2), size, patches=(rim(table),))
     skirts = join(_strip(band, -behind), _strip(band, ahead))
-    outside = join(skirts, fill(region, np.vstack([seeds, *sides]), 0.8 * resolution.growth))
+    outside = join(
+        skirts, fill(region, np.vstack([seeds, *sides]), 0.8 * resolution.growth, size[1])
+    )
     box = _box_height(band, lid, size, layers)
 
     plane = join(_strip(band, lid), outside)
@@ -153,12 +155,18 @@ def _columns(sheet: Soup, faces: Field, top: Field) -> Soup:
 
 
 def _growing(plane: Soup, box: Field, size: Field) -> Field:
-    """The faces of the layers from the box's height to the top."""
-    shares, counts = graded_count(min(box(block).min() for block in plane.values()), 1, size)
-    cells = max(1, int(np.ceil(counts[-1] - 0.01)))
+    """The faces of the layers from the box's height to the top.
+
+    They level out as soon as they can: in a thin plate, tapered cells cannot bend.
+    """
+    heights = np.concatenate([box(block).ravel() for block in plane.values()])
+    shares, counts = graded_count(heights.min(), 1, size)
+    level = np.linspace(0, counts[-1], max(1, int(np.ceil(counts[-1] - 0.01))) + 1)
+    reach = min(counts[-1], 2 * np.interp(heights.max(), shares, counts) + 1e-9)
+    fade = (1 - level / reach).clip(0)
 
     def faces(points: Floats) -> Floats:
-        first = np.interp(box(points), shares, counts)
-        return np.interp(np.linspace(first, counts[-1], cells + 1), counts, shares)
+        lead = np.multiply.outer(fade, np.interp(box(points), shares, counts))
+        return np.interp((lead.T + level).T, counts, shares)
 
     return faces

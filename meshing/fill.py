@@ -54,7 +54,7 @@ class Region:
     seams: tuple[Floats, ...] = ()  # lines (2, i) that no cell may cross
 
 
-def fill(region: Region, seeds: Floats, growth: float) -> Soup:
+def fill(region: Region, seeds: Floats, growth: float, thickness: float) -> Soup:
     """Mesh a region. Cells grow from seeds (x, y, size), by `growth` times the distance."""
     sides = np.concatenate([np.stack([p, np.roll(p, -1, axis=0)], axis=1) for p in region.patches])
     lengths = np.linalg.norm(sides[:, 1] - sides[:, 0], axis=1)
@@ -81,11 +81,15 @@ def fill(region: Region, seeds: Floats, growth: float) -> Soup:
             (e, points[nodes.reshape(-1, 2 * e.corners).astype(int)]) for e, nodes in cells.items()
         )
     )
-    return _without_flat_corners(sheet)
+    return _with_sound_quads(sheet, thickness)
 
 
-def _without_flat_corners(sheet: Soup) -> Soup:
-    """Halve each quadrilateral that has a nearly flat corner, which a curved side could fold."""
+def _with_sound_quads(sheet: Soup, thickness: float) -> Soup:
+    """Halve the quadrilaterals that would do harm.
+
+    A curved side can fold one that has a nearly flat corner. One that is much wider than the
+    plate is thick cannot bend unless it is a parallelogram, while a triangle always can.
+    """
     if QUAD8 not in sheet:
         return sheet
     quads = sheet[QUAD8]
@@ -93,7 +97,8 @@ def _without_flat_corners(sheet: Soup) -> Soup:
     turns = np.angle(
         (np.roll(corners, -1, axis=1) - corners) / (corners - np.roll(corners, 1, axis=1))
     )
-    flat = turns.min(axis=1) < np.radians(35)
+    sides = np.abs(corners - np.roll(corners, 1, axis=1))
+    flat = (turns.min(axis=1) < np.radians(35)) | (sides.max(axis=1) > 3 * thickness)
     order = (turns[flat].argmin(axis=1)[:, None] + np.arange(4)) % 4
     cut = np.take_along_axis(quads[flat], np.c_[order, order + 4][..., None], axis=1)
     cut = np.concatenate([cut, (cut[:, :1] + cut[:, 2:3]) / 2], axis=1)

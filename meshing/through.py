@@ -84,7 +84,7 @@ def through_crack(
         seeds += [line_seeds(band[0]), line_seeds(band[-1])]
     low = np.array([planes.get(axis, plate.low[axis]) for axis in (0, 1)])
     region = replace(plate, low=low, patches=tuple(patches), seams=tuple(seams))
-    plan = join(plan, fill(region, np.vstack(seeds), 0.6 * resolution.growth))
+    plan = join(plan, fill(region, np.vstack(seeds), 0.6 * resolution.growth, thickness))
 
     outer = extrude(plan, np.r_[stacks[-1], levels[len(inside) :]])
     cells = join(*blocks, without_overhang(outer, step) if step else outer)

@@ -38,7 +38,8 @@ def uncracked_plate(plate: Region, thickness: float, reach: float, resolution: R
     region = replace(bare, low=plate.low * [0, 1], patches=(outline,))
     seeds = np.vstack([line_seeds(edge), plate_seeds(bare, resolution)])
     plan = join(
-        anticlockwise(moved(grid(table), polar)), fill(region, seeds, 0.35 * resolution.growth)
+        anticlockwise(moved(grid(table), polar)),
+        fill(region, seeds, 0.35 * resolution.growth, thickness),
     )
 
     surface = 0.15 * resolution.step * min(thickness, radius)

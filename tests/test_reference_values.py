@@ -130,6 +130,18 @@ def test_heos_check_on_a_surface_crack():
     assert curve.z[inside(curve)].min() == pytest.approx(0.02 * 0.4, rel=1e-3)
 
 
+def test_a_thin_plate_bends_alike_however_wide_it_is():
+    plates = [
+        cf.SurfaceCrack(width=w, height=2 * w, thickness=1, half_length=1, depth=0.5)
+        for w in (40, 400)
+    ]
+    narrow, wide = (
+        solve(plate, cf.Bending(stress=1, about="x"), level=1).curve().at(0.5).K1
+        for plate in plates
+    )
+    assert wide == pytest.approx(narrow, rel=0.005)
+
+
 def test_corner_cracks_at_a_hole_mirror_each_other():
     plate = cf.HoleCrack(
         width=20,
