@@ -25,10 +25,16 @@ from .loads import Bending as Bending
 from .loads import Pin as Pin
 from .loads import Tension as Tension
 from .loads import Traction as Traction
+from .pictures.plots import plot as plot
+from .pictures.plots import plot_convergence as plot_convergence
+from .pictures.report_page import write_report as write_report
+from .pictures.viewer import grid as grid
+from .pictures.viewer import view as view
 from .pin_contact import Contact as Contact
 from .results import Curve as Curve
 from .results import Point as Point
 from .results import Result as Result
+from .results import Step as Step
 from .results import Welds as Welds
 from .sweeps.beta import write_beta as write_beta
 from .sweeps.reference import Fit as Fit

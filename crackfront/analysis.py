@@ -62,7 +62,13 @@ def result_of(case: Case, refined: Refined) -> Result:
     curves, notes = tuple(_curves(case, refined)), tuple(_notes(case, refined))
     contacts = tuple(contact_result(*pair) for pair in refined.trial.pressures.items())
     return Result(
-        curves, not refined.shortfall, refined.worst, refined.trial.unknowns, notes, contacts
+        curves,
+        not refined.shortfall,
+        refined.worst,
+        refined.trial.unknowns,
+        notes,
+        contacts,
+        meshes=refined.steps,
     )
 
 

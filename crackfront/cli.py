@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that --help is quick."""
 
+import io
+import os
 import sys
 import warnings
 from pathlib import Path
@@ -8,7 +10,7 @@ from typing import Annotated
 import typer
 
 from crackfront import __version__
-from crackfront.console import STDOUT, say
+from crackfront.console import STDOUT, prompt_interrupts, say
 from fem.errors import ComputeError, InputError
 
 app = typer.Typer(
@@ -26,6 +28,9 @@ WeightsFile = Annotated[Path, typer.Argument(metavar="FILE", help="From 'weights
 OutputFile = Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")]
 ContactFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write the pin's pressure to this CSV file.")
+]
+PlotFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Plot K, as .png, .svg or .pdf.")
 ]
 WeldsFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write the welds' forces to this CSV file.")
@@ -79,12 +84,13 @@ def run(
     csv: CsvFile = None,
     contact: ContactFile = None,
     welds: WeldsFile = None,
+    plot: PlotFile = None,
     solver: SolverName = "auto",
 ) -> None:
     """Compute K along the crack's front."""
     from crackfront import commands
 
-    commands.run(file, csv, contact, welds, solver)
+    commands.run(file, csv, contact, welds, plot, solver)
 
 
 @app.command()
@@ -108,6 +114,7 @@ def sweep(
         typer.Option(metavar="POINTS", help="For --table and --beta, such as A,middle,B,0.25."),
     ] = None,
     load: LoadName = None,
+    plot: PlotFile = None,
     workers: Annotated[
         int | None,
         typer.Option(metavar="N", help="Local processes; by cores and memory unless given."),
@@ -119,7 +126,7 @@ def sweep(
     """Solve many cases. Run it again to go on, or to get other tables."""
     from crackfront.sweeps.command import run_sweep
 
-    run_sweep(file, store, csv, table or [], beta, at, load, workers, scheduler)
+    run_sweep(file, store, csv, table or [], beta, at, load, plot, workers, scheduler)
 
 
 @app.command()
@@ -143,6 +150,37 @@ def mesh(
     from crackfront import commands
 
     commands.mesh(file, output, solve, collapsed)
+
+
+@app.command()
+def view(
+    file: CaseFile,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="Write a picture, not a window.")
+    ] = None,
+    show: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VIEW",
+            help="body, cutaway, rosette, quality, crack, stress, front, contact or weights.",
+        ),
+    ] = None,
+    load: LoadName = None,
+    solve: Annotated[bool, typer.Option(help="Without a solve, only the mesh is shown.")] = True,
+    scale: Annotated[float, typer.Option(metavar="FACTOR", help="On the crack's opening.")] = 1.0,
+) -> None:
+    """Look at the mesh, the opened crack and the stress in 3D."""
+    from crackfront import commands
+
+    commands.view(file, output, show, load, solve, scale)
+
+
+@app.command()
+def report(file: CaseFile, output: OutputFile) -> None:
+    """Write one HTML file with the input, pictures, results and checks."""
+    from crackfront import commands
+
+    commands.report(file, output)
 
 
 @app.command()
@@ -171,11 +209,12 @@ def angle(
         typer.Option(metavar="FROM TO STEP", help="In degrees; -90 90 5 unless given."),
     ] = None,
     csv: CsvFile = None,
+    plot: PlotFile = None,
 ) -> None:
     """Find the angle at which a crack at a hole has its largest K1."""
     from crackfront import commands
 
-    commands.angle(file, angles, csv)
+    commands.angle(file, angles, csv, plot)
 
 
 @weights.command()
@@ -210,8 +249,17 @@ def coefficients(file: WeightsFile) -> None:
 
 def main() -> None:
     warnings.formatwarning = lambda message, *_, **__: f"note: {message}\n"
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="crackfront")
+        with prompt_interrupts():
+            try:
+                app(prog_name="crackfront")
+            finally:
+                sys.stdout.flush()
     except (InputError, ComputeError) as error:
         say(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except (OSError, MemoryError) as error:
+        say(f"error: {getattr(error, 'strerror', None) or 'out of memory'}")
+        os._exit(1)  # what standard output still holds cannot be written either

@@ -9,25 +9,33 @@ import crackfront as cf
 from crackfront.analysis import analyse
 from crackfront.angle import NOTE, scan_csv
 from crackfront.case import input_files, load_cases
-from crackfront.console import STDOUT, check_output, emit, progress, say
+from crackfront.console import STDOUT, check_output, emit, plotter, progress, say
 from crackfront.pin_contact import contact_reaches
 from crackfront.results import COLUMNS, choose, csv_text, rows
 from crackfront.summary import contact_line
 from crackfront.uncracked import face_grid, hole_of
+from fem.errors import ComputeError
 from meshing.spec import require
 
 
 def run(
-    file: Path, csv: Path | None, contact: Path | None, welds: Path | None, solver: str
+    file: Path,
+    csv: Path | None,
+    contact: Path | None,
+    welds: Path | None,
+    plot: Path | None,
+    solver: str,
 ) -> None:
     case = _case(file, csv, contact=contact)
     check_output(welds, file)
+    draw = plotter(plot)
     require(
         not welds or isinstance(case.geometry, cf.WeldedDoubler), "--welds needs a welded_doubler"
     )
     with progress() as report:
         result = analyse(case, solver, report)
     _write_contacts(contact, result.contacts)
+    draw(result)
     if welds:
         table = [(each.load, *row) for each in result.welds for row in zip(*each[1:], strict=True)]
         emit(welds, csv_text([cf.Welds._fields, *table]))
@@ -39,6 +47,31 @@ def mesh(file: Path, output: Path, solve: bool, collapsed: bool) -> None:
     with progress() as report:
         cf.write_mesh(case, output, solve=solve, collapsed=collapsed, progress=report)
     say(f"wrote {output}")
+
+
+def view(
+    file: Path, output: Path | None, show: str | None, load: str | None, solve: bool, scale: float
+) -> None:
+    case = _case(file, output)
+    try:
+        from crackfront.pictures import viewer
+    except ImportError as error:
+        raise ComputeError(
+            f"PyVista cannot be loaded ({error}). Run 'pip install pyvista'"
+        ) from None
+    with progress(spinner=bool(output)) as report:
+        viewer.view(case, output, show=show, load=load, solve=solve, scale=scale, progress=report)
+    if output:
+        say(f"wrote {output}")
+
+
+def report(file: Path, output: Path) -> None:
+    require(output != STDOUT, "--output must be a file")
+    case = _case(file, output)
+    with progress() as tell:
+        result = cf.write_report(case, output, progress=tell)
+    say(f"wrote {output}")
+    _finish(result)
 
 
 def stress(
@@ -58,8 +91,10 @@ def stress(
         say(contact_line(each))
 
 
-def angle(file: Path, angles: tuple[float, float, float] | None, csv: Path | None) -> None:
-    case, grid = _case(file, csv), None
+def angle(
+    file: Path, angles: tuple[float, float, float] | None, csv: Path | None, plot: Path | None
+) -> None:
+    case, grid, draw = _case(file, csv), None, plotter(plot)
     if angles:
         first, last, step = angles
         require(
@@ -69,6 +104,7 @@ def angle(file: Path, angles: tuple[float, float, float] | None, csv: Path | Non
         grid = np.arange(first, last + 1e-6 * step, step)
     with progress() as report:
         scan = cf.critical_angle(case, grid, progress=report)
+    draw(scan)
     if csv:
         emit(csv, scan_csv(scan))
     if csv != STDOUT:
@@ -144,6 +180,10 @@ def _show(result: cf.Result, csv: Path | None) -> None:
         print(result)
     if csv:
         emit(csv, csv_text([COLUMNS, *rows(result)]))
+    _finish(result)
+
+
+def _finish(result: cf.Result) -> None:
     for note in result.notes:
         say(f"note: {note}")
     raise typer.Exit(0 if result.converged else 1)

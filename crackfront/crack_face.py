@@ -14,6 +14,7 @@ from crackfront.stress_table import STRESSES, StressTable, read_stress_table
 from fem.arrays import Field, Floats
 from fem.crack import face_normals
 from fem.errors import InputError
+from fem.limits import MAGNITUDE
 from fem.loads import FACE_ORDER, Loading, surface
 from fem.mesh import node_mask
 from fem.model import Model
@@ -28,7 +29,7 @@ def _distribution(value: Any) -> Any:
     terms: list[Any] = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
     numbers = all(isinstance(term, Real) and not isinstance(term, bool) for term in terms)
     require(
-        bool(terms) and numbers and all(abs(term) < 1e300 for term in terms),
+        bool(terms) and numbers and all(abs(term) <= MAGNITUDE for term in terms),
         f"should be a number, or a list of a polynomial's coefficients, not {value!r}",
     )
     return tuple(float(term) for term in terms)

@@ -27,6 +27,7 @@ from meshing.formats.general import write_msh, write_vtu
 from meshing.mesh_file import MeshFile
 from meshing.resolution import Resolution
 from meshing.spec import require
+from postproc.solution import Solution
 
 SUFFIXES = (".vtu", ".msh", ".inp")
 
@@ -72,13 +73,13 @@ def write_mesh(
         forces = (
             [each.forces for each in apply_loads(case, model).values()] if suffix == ".inp" else []
         )
-    deck = deck_of(model, dict(zip(load_cases(case), forces, strict=False)))
     if solve and suffix == ".vtu":
-        fields = dict(_fields(model, material, deck, solution.u))
+        fields = dict(solution_fields(case, solution))
 
     sets = named_sets(case, model)
     with replacing(path) as draft:
         if suffix == ".inp":
+            deck = deck_of(case, model, forces)
             with draft.open("w", encoding="ascii", newline="\n") as file:
                 file.writelines(
                     f"{line}\n" for line in _deck_lines(model, material, deck, sets, collapsed)
@@ -125,8 +126,9 @@ def named_sets(case: Case, model: Model) -> dict[str, Cells | Ints]:
     return sets | model.mesh.surfaces | pins
 
 
-def deck_of(model: Model, forces: dict[str, Floats]) -> Deck:
+def deck_of(case: Case, model: Model, loads: list[Floats]) -> Deck:
     """Keep each mirror about which every load is wholly even or wholly odd."""
+    forces = dict(zip(load_cases(case), loads, strict=True))
     points, count = model.mesh.points, len(model.mirrors)
     everything = np.arange(len(points))
     signs = np.ones((count, len(forces)), dtype=int)  # 0 where a load is mixed
@@ -163,7 +165,10 @@ def deck_of(model: Model, forces: dict[str, Floats]) -> Deck:
     return Deck(nodes, cells, steps)
 
 
-def _fields(model: Model, material: Elastic, deck: Deck, u: Floats) -> Iterator[tuple[str, Floats]]:
+def solution_fields(case: Case, solution: Solution) -> Iterator[tuple[str, Floats]]:
+    """The displacement and the stress of each load case, at the nodes."""
+    model, material, u = solution.model, solution.material, solution.u
+    deck = deck_of(case, model, [loading.forces for loading in solution.loadings])
     for index, step in enumerate(deck.steps):
         own = u[..., index]
         if not model.supports:  # held as in the deck, so that the two can be compared

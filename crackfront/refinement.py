@@ -7,6 +7,7 @@ import numpy as np
 
 from crackfront.case import Accuracy
 from crackfront.estimate import change, estimate, largest_k
+from crackfront.results import Step
 from crackfront.trial import Trial
 from fem.arrays import Floats
 from fem.errors import ComputeError
@@ -22,6 +23,7 @@ class Refined:
     trial: Trial
     errors: tuple[Floats, ...]  # (p, l) on each front
     previous: Trial | None = None
+    earlier: tuple[Step, ...] = ()
     shortfall: str = ""  # why the tolerance was not reached
 
     def relative_errors(self) -> list[Floats]:
@@ -29,6 +31,11 @@ class Refined:
         nominal = np.array([scale.value for scale in self.trial.scales])
         pairs = zip(self.trial.fronts, self.errors, strict=True)
         return [error[~front.near_surface] / largest_k(front, nominal) for front, error in pairs]
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        k = np.abs(self.trial.fronts[0].K_at(np.array([0.5]))[0]).max(axis=0)
+        return (*self.earlier, Step(self.trial.unknowns, self.worst, k))
 
     @property
     def worst(self) -> float:
@@ -85,4 +92,4 @@ def _compared(fine: Trial, coarse: Refined, local: bool) -> Refined:
         # More cells along the front say nothing about the error that the whole front shares.
         shared = _typical(before[~old.near_surface]) if local else 0
         errors.append(np.maximum(estimate(new, old), change(new, old) + shared))
-    return Refined(fine, tuple(errors), coarse.trial)
+    return Refined(fine, tuple(errors), coarse.trial, coarse.steps)

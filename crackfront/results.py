@@ -89,6 +89,16 @@ class Curve:
         return Point._make([s, *values, float(self.error[sides].max()), flag])
 
 
+class Step(NamedTuple):
+    """One of the meshes that a case was solved on."""
+
+    unknowns: int
+    error: float
+    """as a result's"""
+    K: Floats
+    """for each load, the largest of the three at the middle of the first front"""
+
+
 class Welds(NamedTuple):
     """The force that each weld of the first quadrant puts on the sheet, per sheet thickness."""
 
@@ -113,6 +123,7 @@ class Result:
     contacts: tuple[Contact, ...] = ()
     """of the load cases that have a pin with a clearance"""
     welds: tuple[Welds, ...] = ()
+    meshes: tuple[Step, ...] = ()
 
     def curve(self, load: str | None = None, front: int = 1, method: str | None = None) -> Curve:
         """One curve: unless given, of the only load, and by the method to quote."""
@@ -134,6 +145,11 @@ class Result:
         from crackfront.summary import summary
 
         return summary(self)
+
+    def _repr_html_(self) -> str:
+        from crackfront.markup import result_html
+
+        return result_html(self)
 
 
 @dataclass(frozen=True, eq=False)

@@ -101,12 +101,14 @@ def _block(curves: list[Curve]) -> Iterator[str]:
 
 def _weld_block(welds: Welds) -> Iterator[str]:
     yield f"load {welds.load!r}: the welds' forces on the sheet, per its thickness"
-    yield from aligned(
-        [
-            list(welds._fields[1:]),
-            *([f"{v:.5g}" for v in row] for row in zip(*welds[1:], strict=True)),
-        ]
-    )
+    yield from aligned(weld_table(welds))
+
+
+def weld_table(welds: Welds) -> list[list[str]]:
+    return [
+        list(welds._fields[1:]),
+        *([f"{v:.5g}" for v in row] for row in zip(*welds[1:], strict=True)),
+    ]
 
 
 def aligned(rows: list[list[str]], left: tuple[str, ...] = ()) -> Iterator[str]:

@@ -19,7 +19,8 @@ Row = tuple[int, list[str]]
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([ed][+-]?[0-9]+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")  # 1,234: a decimal, or a thousand?
-_NUMERIC = re.compile(r"[+-]?([.,]?[0-9]|nan$|inf)", re.IGNORECASE)
+_NUMERIC = re.compile(r"[+-]?([.,]?[0-9]|nan$|inf|#)", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but not a spreadsheet's #N/A, #DIV/0! or ####
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 
 
@@ -103,7 +104,7 @@ def read_table(path: Path, is_key: Callable[[str], bool], wanted: str) -> Table:
 def _table(path: Path, rows: list[Row], delimiter: str) -> Table:
     (first, header), *body = rows
     names = [_name(cell) for cell in header]
-    body = [(line, row) for line, row in body if not row[0].startswith("#")]
+    body = [(line, row) for line, row in body if not _COMMENT.match(row[0])]
     starts_in_words = body and not any(map(_NUMERIC.match, body[0][1]))
     if starts_in_words and any(is_number(cell) for _, row in body[1:2] for cell in row):
         body = body[1:]  # the units

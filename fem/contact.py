@@ -39,7 +39,8 @@ class Bore:
 
 @dataclass(frozen=True)
 class Pressure:
-    points: Floats  # (n, i), corner nodes of the bore
+    nodes: Ints  # the corner nodes of the bore
+    points: Floats
     values: Floats
     areas: Floats  # that each node stands for
     gaps: Floats  # the mean gap around each node
@@ -119,7 +120,12 @@ class Joint:
             if not inside.any() and np.abs(gaps / areas)[p > 0].max() < 1e-6 * depth:
                 forces = (self._pushes @ p).reshape(-1, 3)
                 return Pressure(
-                    self._places, p[self._group], bore.areas, (gaps / areas)[self._group], forces
+                    bore.nodes,
+                    self._places,
+                    p[self._group],
+                    bore.areas,
+                    (gaps / areas)[self._group],
+                    forces,
                 )
             candidates |= inside
         raise ComputeError("the pin's contact did not converge: it still penetrates the bore")

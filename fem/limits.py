@@ -8,3 +8,5 @@ INCLUDE_DEPTH = 20
 INCLUDE_FILES = 1000
 CASES = 100_000  # in one study
 WELDS = 1000  # in one quadrant
+MAGNITUDE = 1e20  # of any number, and its inverse of any size or modulus
+SLENDERNESS = 1e5  # a geometry's largest size over its smallest

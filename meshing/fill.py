@@ -65,13 +65,21 @@ def fill(region: Region, seeds: Floats, growth: float, thickness: float) -> Soup
         _keep_whole(gmsh.model, sides.mean(axis=1) * scale, lengths * scale)
         spots, sizes = (seeds[:, 0] + 1j * seeds[:, 1]) * scale, seeds[:, 2] * scale
 
+        interrupts: list[KeyboardInterrupt] = []
+
         def size(dim: int, tag: int, x: float, y: float, z: float, default: float) -> float:
-            return float((sizes + growth * np.abs(spots - complex(x, y))).min())
+            try:
+                return float((sizes + growth * np.abs(spots - complex(x, y))).min())
+            except KeyboardInterrupt as interrupt:  # it cannot pass through Gmsh
+                interrupts.append(interrupt)
+                return _SPAN
 
         gmsh.model.mesh.setSizeCallback(size)
         for _, tag in gmsh.model.getEntities(2):
             gmsh.model.mesh.setRecombine(2, tag)
         gmsh.model.mesh.generate(2)
+        if interrupts:
+            raise interrupts[0]
         tags, coordinates, _ = gmsh.model.mesh.getNodes()
         points = np.zeros((int(tags.max()) + 1, 2))
         points[tags] = coordinates.reshape(-1, 3)[:, :2] / scale

@@ -3,17 +3,21 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from fem.arrays import Field, Floats
 from fem.errors import InputError
+from fem.limits import SLENDERNESS
 from fem.mesh import Cells
 from fem.model import Model
 from meshing.fill import Hole, Region
 from meshing.resolution import Resolution
 from meshing.spec import Positive, Spec, require
+
+_NOT_SIZES = ("angle", "offset", "stiffness_ratio")
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,19 @@ class Geometry(Spec):
     _refinable: ClassVar[bool] = True  # false for a user's own mesh
     _load_kinds: ClassVar[tuple[str, ...]] = ("tension", "bending", "crack_face")
     _symbols: ClassVar[dict[str, str]] = {}  # letters that a sweep may use for keys, in lower case
+
+    @model_validator(mode="after")
+    def _in_proportion(self) -> Self:
+        sizes = {
+            key: value for key, value in self if isinstance(value, float) and key not in _NOT_SIZES
+        }
+        if sizes:
+            small, large = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
+            require(
+                sizes[large] <= SLENDERNESS * sizes[small],
+                f"{large} ({sizes[large]:g}) can be at most {SLENDERNESS:,.0f} times {small} ({sizes[small]:g})",
+            )
+        return self
 
     @abstractmethod
     def _mesh(self, resolution: Resolution) -> Model:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -16,14 +17,25 @@ from pydantic import (
 )
 
 from fem.errors import InputError
+from fem.limits import MAGNITUDE
 
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Positive = Annotated[Number, Field(gt=0)]
+Number = Annotated[
+    float, Field(strict=True, allow_inf_nan=False), AfterValidator(lambda x: _moderate(x))
+]
+Positive = Annotated[Number, Field(gt=0), AfterValidator(lambda x: _moderate(x, 1 / MAGNITUDE))]
 Names = Annotated[
     str | Sequence[str],
     BeforeValidator(lambda value: _names(value)),
 ]
 """One name or a list of them; a tuple once checked."""
+
+
+def _moderate(value: float, least: float = 0.0) -> float:
+    require(
+        least <= abs(value) <= MAGNITUDE,
+        f"should be from {least:g} to {MAGNITUDE:g} in size, not {value:g}. Use other units",
+    )
+    return value
 
 
 def _names(value: Any) -> tuple[str, ...]:

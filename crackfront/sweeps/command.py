@@ -12,7 +12,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from crackfront.case import input_files, load_cases
-from crackfront.console import STDOUT, check_output, emit, say
+from crackfront.console import STDOUT, check_output, emit, plotter, say
 from crackfront.results import choose
 from crackfront.sweeps.beta import write_beta
 from crackfront.sweeps.reference import POINTS, point_name, tabulate
@@ -32,6 +32,7 @@ def run_sweep(
     beta: Path | None,
     at: str | None,
     load: str | None,
+    plot: Path | None,
     workers: int | None,
     scheduler: str | None,
 ) -> None:
@@ -49,6 +50,7 @@ def run_sweep(
         )
         choose("--load", load, list(load_cases(case)))
 
+    draw = plotter(plot)
     with _bar() as report:
         done = sweep(study, store, workers=workers, scheduler=scheduler, progress=report)
     table = tabulate(done, points or POINTS)
@@ -65,6 +67,7 @@ def run_sweep(
     for line in _troubles(done):
         say(line)
     say(repr(done))
+    draw(table)
     if beta:
         write_beta(done, beta, (points or ["middle"])[0], load=load)
     raise typer.Exit(0 if done.complete else 1)

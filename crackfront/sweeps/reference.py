@@ -12,6 +12,7 @@ from scipy.interpolate import LinearNDInterpolator, RegularGridInterpolator
 from scipy.optimize import least_squares
 from scipy.spatial import QhullError
 
+from crackfront.markup import html_table
 from crackfront.results import Curve, choose
 from crackfront.summary import aligned, fronts
 from crackfront.sweeps.runner import Sweep, cell_of
@@ -113,6 +114,9 @@ class Table:
     def __repr__(self) -> str:
         cells = [[text_of(cell) for cell in row] for row in self._cells()]
         return "\n".join(aligned(cells, left=("load", "point", "formula", "flag")))
+
+    def _repr_html_(self) -> str:
+        return html_table([[text_of(cell) for cell in row] for row in self._cells()])
 
     def _cells(self) -> list[list[Any]]:
         names = [*self.keys, *COLUMNS]

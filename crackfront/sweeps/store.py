@@ -12,7 +12,7 @@ import numpy as np
 from crackfront.case import Case, as_table
 from crackfront.pin_contact import Contact
 from crackfront.refinement import DEFAULT_TOLERANCE
-from crackfront.results import Curve, Result, Welds
+from crackfront.results import Curve, Result, Step, Welds
 from crackfront.stress_table import StressTable
 from crackfront.sweeps.jobs import Outcome
 from fem.errors import InputError
@@ -71,7 +71,7 @@ def save(folder: Path, key: str, case: Case, outcome: Outcome) -> None:
 
 def _plain(value: Any) -> Any:
     """Lists for arrays, and null for what was not computed, as JSON has no NaN."""
-    if isinstance(value, Welds):
+    if isinstance(value, Welds | Step):
         return _plain(value._asdict())
     if isinstance(value, dict):
         return {name: _plain(each) for name, each in value.items()}
@@ -99,7 +99,7 @@ def load(folder: Path, key: str) -> Result | None:
 
 
 def _result(table: dict[str, Any]) -> Result:
-    parts = {"curves": Curve, "contacts": Contact, "welds": Welds}
+    parts = {"curves": Curve, "contacts": Contact, "welds": Welds, "meshes": Step}
     rebuilt = {
         name: tuple(kind(**_arrays(each)) for each in table[name]) for name, kind in parts.items()
     }

@@ -1,0 +1,198 @@
+"""Plots of K: along the front, from mesh to mesh, and against a swept key or the angle."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from crackfront.angle import AngleScan
+from crackfront.results import Curve, Result, choose
+from crackfront.summary import fronts
+from crackfront.sweeps.reference import Table
+from fem.files import replacing
+from meshing.spec import require
+
+SUFFIXES = (".png", ".svg", ".pdf")
+_STYLES: dict[str, dict[str, Any]] = {
+    "cod": {"ls": "", "marker": "o", "ms": 3.5, "mfc": "none", "color": "C1"},
+    "vcct": {"ls": "", "marker": "+", "ms": 4.5, "color": "C2"},
+    "tip_weights": {"ls": "", "marker": "D", "color": "C1"},
+    "handbook": {"ls": "--", "color": "0.25"},
+}
+
+
+@contextmanager
+def sheet(
+    rows: int, columns: int, size: tuple[float, float] = (5.4, 3.6)
+) -> Iterator[tuple[Figure, Any]]:
+    """A figure of its own, outside pyplot, in which a $ in a user's name is only a $."""
+    with matplotlib.rc_context({"text.parse_math": False, "axes.formatter.useoffset": False}):
+        figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+        yield figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def plot(data: Result | Table | AngleScan, *, load: str | None = None) -> Figure:
+    """K along the fronts of a result, against the last key of a table, or against the angle."""
+    if isinstance(data, Table):
+        return _against_key(data, load)
+    results = data.results if isinstance(data, AngleScan) else (data,)
+    names = [curve.load for curve in results[0].curves]
+    chosen = names if load is None else [choose("load", load, names)]
+    if isinstance(data, AngleScan):
+        return _against_angle(data, chosen)
+    return along_fronts([curves for curves in fronts(data) if curves[0].load in chosen])
+
+
+def plot_convergence(result: Result) -> Figure:
+    """The estimated error, and how K at mid front moved, from mesh to mesh."""
+    require(bool(result.meshes), "this result came from no mesh")
+    sizes = [mesh.unknowns for mesh in result.meshes]
+    with sheet(1, 2) as (figure, ((left, right),)):
+        left.loglog(sizes, [100 * mesh.error for mesh in result.meshes], "o-")
+        left.set(ylabel="estimated error, % of the largest K")
+        for name, k in zip(
+            dict.fromkeys(c.load for c in result.curves),
+            np.array([m.K for m in result.meshes]).T,
+            strict=True,
+        ):
+            right.semilogx(sizes, 100 * (k - k[-1]) / (k[-1] or 1), "o-", label=f" {name}")
+        right.set(ylabel="K at mid front less the finest, %")
+        right.legend()
+        for axes in (left, right):
+            axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
+            axes.set(xlabel="unknowns", xlim=(sizes[0] / 1.3, sizes[-1] * 1.3))
+            axes.xaxis.set_minor_locator(NullLocator())
+            axes.grid(alpha=0.3)
+        left.yaxis.set_major_formatter("{x:g}")
+        left.yaxis.set_minor_formatter(
+            "{x:g}" if np.ptp(np.log10([m.error for m in result.meshes])) < 1 else ""
+        )
+    return figure
+
+
+def check_plot(path: Path) -> None:
+    require(
+        path.suffix.lower() in SUFFIXES,
+        f"cannot write {path}: a plot's name must end in {', '.join(SUFFIXES)}",
+    )
+
+
+def save_plot(figure: Figure, path: Path) -> None:
+    with replacing(path) as draft:
+        figure.savefig(draft, dpi=130)
+
+
+def along_fronts(groups: list[list[Curve]]) -> Figure:
+    modes = [_modes(curves[0]) for curves in groups]
+    with sheet(len(groups), max(map(len, modes))) as (figure, rows):
+        for curves, names, row in zip(groups, modes, rows, strict=True):
+            for name, axes in zip(names, row, strict=False):
+                _one_mode(axes, curves, name)
+            row[0].legend(fontsize="small")
+            for axes in row[len(names) :]:
+                axes.remove()
+    return figure
+
+
+def _modes(curve: Curve) -> list[str]:
+    sizes = {name: np.abs(getattr(curve, name)).max() for name in ("K1", "K2", "K3")}
+    return [name for name, size in sizes.items() if size > 0.005 * max(sizes.values())] or ["K1"]
+
+
+def _one_mode(axes: Any, curves: list[Curve], name: str) -> None:
+    quoted, k = curves[0], getattr(curves[0], name)
+    axes.plot(quoted.s, k, "-" if len(k) > 1 else "o", label=quoted.method, zorder=3)
+    axes.fill_between(
+        quoted.s, k - quoted.error, k + quoted.error, alpha=0.25, lw=0, label="its error"
+    )
+    inside = (quoted.s >= quoted.tips[0]) & (quoted.s <= quoted.tips[1])
+    seen = [(k - quoted.error)[inside], (k + quoted.error)[inside]]
+    for curve in curves[1:]:
+        values = getattr(curve, name)
+        if np.isnan(values).all():
+            continue
+        flat = len(values) == 1
+        axes.plot(
+            [0, 1] if flat else curve.s,
+            np.repeat(values, 1 + flat),
+            label=curve.source or curve.method,
+            **_STYLES[curve.method],
+        )
+        seen.append(values[(curve.s >= quoted.tips[0]) & (curve.s <= quoted.tips[1])])
+    if not inside.all():
+        axes.axvspan(0, quoted.tips[0], color="C3", alpha=0.15, lw=0, label="at a surface")
+        axes.axvspan(quoted.tips[1], 1, color="C3", alpha=0.15, lw=0)
+    # K has no limit at a surface, so the ends must not set the range.
+    low, high = np.concatenate(seen).min(), np.concatenate(seen).max()
+    margin = max(0.15 * (high - low), 0.005 * max(-low, high)) or 1
+    axes.set(
+        xlim=(0, 1), ylim=(low - margin, high + margin), xlabel="s along the front", ylabel=name
+    )
+    axes.set_title(f"{quoted.load[:40]}, front {quoted.front}", fontsize="medium")
+    axes.grid(alpha=0.3)
+
+
+def _against_angle(scan: AngleScan, loads: list[str]) -> Figure:
+    groups = [
+        g
+        for g in zip(*(result.curves for result in scan.results), strict=True)
+        if g[0].load in loads
+    ]
+    with sheet(len(groups), 2) as (figure, rows):
+        for curves, row in zip(groups, rows, strict=True):
+            for tip, s, axes in zip("AB", curves[0].tips, row, strict=True):
+                axes.plot(
+                    scan.angles, [curve.at(s)[4:7] for curve in curves], label=["K1", "K2", "K3"]
+                )
+                for peak in scan.peaks:
+                    if peak[:3] == (curves[0].load, curves[0].front, f"tip {tip}"):
+                        axes.axvline(
+                            peak.angle, color="0.4", ls=":", label=f"peak at {peak.angle:z.1f}"
+                        )
+                axes.set(
+                    xlabel="crack angle, degrees",
+                    ylabel="K",
+                    title=f"{curves[0].load}, front {curves[0].front}, tip {tip}",
+                )
+                axes.grid(alpha=0.3)
+                axes.legend(fontsize="small")
+    return figure
+
+
+def _against_key(table: Table, load: str | None) -> Figure:
+    rows = [row for row in table.rows if row["front"] == 1]
+    require(bool(rows), "no case has a result to plot")
+    names = [row["load"] for row in rows]
+    loads = list(dict.fromkeys(names)) if load is None else [choose("load", load, names)]
+    points, (*others, key) = list(dict.fromkeys(row["point"] for row in rows)), table.keys
+
+    def family(row: dict[str, Any]) -> str:
+        return ", ".join(f"{other} = {row[other]}" for other in others)
+
+    with sheet(len(loads), len(points)) as (figure, grid):
+        for (i, j), axes in np.ndenumerate(grid):
+            own = [row for row in rows if (row["load"], row["point"]) == (loads[i], points[j])]
+            column = max(("F1", "F2", "F3"), key=lambda name: max(abs(row[name]) for row in own))  # noqa: B023
+            for label in dict.fromkeys(map(family, own)):
+                line = [
+                    (row[key], row[column], row["error"]) for row in own if family(row) == label
+                ]
+                numeric = all(type(x) in (int, float) for x, _, _ in line)
+                x, f, error = zip(*(sorted(line) if numeric else line), strict=True)
+                axes.errorbar(
+                    x if numeric else list(map(str, x)), f, error, marker="o", ms=3, label=label
+                )
+            axes.set(
+                xlabel=key,
+                ylabel=f"{column} = K / ({own[0]['formula']})",
+                title=f"{loads[i]}, {points[j]}",
+            )
+            axes.grid(alpha=0.3)
+        if 1 < len(set(map(family, rows))) <= 10:
+            grid[0, 0].legend(fontsize="small")
+    return figure

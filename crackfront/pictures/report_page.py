@@ -1,0 +1,131 @@
+"""One HTML file with a case, its pictures and its results, to hand to a colleague."""
+
+import base64
+import io
+import json
+import platform
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from matplotlib.image import imsave
+
+from crackfront.analysis import analyse, result_of, solve_case
+from crackfront.case import Case, as_table
+from crackfront.checks import checks
+from crackfront.markup import html_table, result_html
+from crackfront.pictures.drawing import doubler_drawing, drawing
+from crackfront.pictures.plots import along_fronts, plot_convergence
+from crackfront.results import COLUMNS, Result, csv_text, rows
+from crackfront.summary import fronts
+from crackfront.sweeps.jobs import versions
+from crackfront.trial import Progress, Trial
+from fem.files import check_writable, write_text
+from meshing.welded_doubler import WeldedDoubler
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1d2530; max-width: 1100px; margin: 2em auto; padding: 0 1em }
+h2 { border-bottom: 1px solid #c9d0d9; margin-top: 1.6em }
+table { border-collapse: collapse; margin: .6em 0; font-variant-numeric: tabular-nums }
+th, td { padding: .15em .7em; text-align: left; border-bottom: 1px solid #e3e7ec; overflow-wrap: anywhere }
+img { max-width: 100%; display: block; margin: .6em 0 }
+.note { background: #fff4d6; border-left: 4px solid #e0a100; padding: .4em .8em }
+"""
+_CONVENTIONS = (
+    "Units are those of the input, with no conversion. y is the load's direction, x the width and z the thickness.",
+    "At a point of a front, e1 is the direction of growth, e2 the crack's normal and e3 = e1 x e2. K1, K2 and K3 "
+    "have the signs of the stresses 22, 12 and 23 just ahead of it.",
+    "On a through crack e3 points toward +z. On any other crack e2 points toward the upper face.",
+    "s runs from 0 to 1 along the front. G follows from K in plane strain.",
+    "K has no limit where a front meets a free surface. Points there are flagged, and tip values are read at the inset.",
+    "The error bounds each of a row's three K. It covers the mesh, not how well the model describes the part.",
+)
+
+
+def write_report(case: Case, path: str | Path, *, progress: Progress | None = None) -> Result:
+    """Solve a case and write its report. Where nothing can render, the 3D pictures are left out."""
+    check_writable(Path(path))
+    if isinstance(case.geometry, WeldedDoubler):
+        result = analyse(case)
+        sections = {"Geometry": _image(doubler_drawing(case.geometry), "the welds and the crack")}
+    else:
+        refined = solve_case(case, progress=progress)
+        result = result_of(case, refined)
+        if progress:
+            progress("drawing")
+        sections = {
+            "Geometry": _image(
+                drawing(case.geometry, refined.trial.solution.model), "the geometry"
+            ),
+            "K along the front": "".join(
+                _image(along_fronts([c]), "K along a front") for c in fronts(result)
+            ),
+            "Mesh and stress": "".join(_views(case, refined.trial)),
+            "Checks": html_table([["check", "finding"], *checks(refined, result)])
+            + _image(plot_convergence(result), "convergence"),
+        }
+    points = base64.b64encode(csv_text([COLUMNS, *rows(result)]).encode()).decode()
+    sections = {
+        "Results": result_html(result)
+        + f'<p><a download="k.csv" href="data:text/csv;base64,{points}">Every point, as CSV</a></p>',
+        "Input": html_table([["table", "key", "value"], *_inputs(case)]),
+        **sections,
+        "Conventions": "<ul>"
+        + "".join(f"<li>{escape(line)}</li>" for line in _CONVENTIONS)
+        + "</ul>",
+        "Versions": html_table(
+            [["program", "version"], *map(list, versions()), ["Python", platform.python_version()]]
+        ),
+    }
+    title = f"Stress intensity factors: {case.geometry.kind}"
+    body = "\n".join(f"<h2>{heading}</h2>\n{content}" for heading, content in sections.items())
+    write_text(
+        Path(path),
+        f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{title}</title>\n'
+        f"<style>{_STYLE}</style>\n<h1>{title}</h1>\n{body}\n</html>\n",
+    )
+    return result
+
+
+def _inputs(case: Case) -> Iterator[list[str]]:
+    for section, tables in as_table(case).items():
+        for table in tables if isinstance(tables, list) else [tables]:
+            for k, (key, value) in enumerate(table.items()):
+                yield [
+                    section * (k == 0),
+                    key,
+                    value if isinstance(value, str) else json.dumps(value, ensure_ascii=False),
+                ]
+
+
+def _views(case: Case, solved: Trial) -> Iterator[str]:
+    try:
+        from crackfront.pictures.viewer import NO_GRAPHICS, Viewer, can_render, overview
+    except ImportError as error:
+        yield f'<p class="note">No 3D pictures: PyVista cannot be loaded ({escape(str(error))}).</p>'
+        return
+    if not can_render():
+        yield f'<p class="note">No 3D pictures: {escape(NO_GRAPHICS)}.</p>'
+        return
+    viewer = Viewer(case, solved)
+    for k, name in enumerate(viewer.loads):
+        viewer.load = name
+        views = ["stress", "front"] if k else overview(viewer)
+        file = io.BytesIO()
+        imsave(
+            file,
+            viewer.picture(views + ["contact", "crack"] * ("contact" in viewer.views)),
+            format="png",
+        )
+        yield _png(file, "3D views")
+
+
+def _image(figure: Figure, description: str) -> str:
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=100)
+    return _png(file, description)
+
+
+def _png(file: io.BytesIO, description: str) -> str:
+    return f'<img alt="{description}" src="data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}">'

@@ -1,0 +1,264 @@
+"""Looking at a case in 3D: in a window, in a notebook, or as a picture."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+
+from crackfront.analysis import solve_case
+from crackfront.case import Case, load_cases
+from crackfront.crack_face import CrackFace
+from crackfront.export import named_sets, solution_fields, unsolved_model
+from crackfront.results import choose
+from crackfront.trial import Progress, Trial, apply_loads, trial
+from fem.arrays import Floats
+from fem.errors import ComputeError
+from fem.files import check_writable, replacing
+from fem.mesh import node_mask
+from fem.solvers import SOLVERS
+from fem.stress import nodal_stress
+from meshing.spec import own_key, require
+from postproc import scenes
+from postproc.scenes import Shown, Stage
+from postproc.shapes import unstructured_grid
+
+OF_THE_MESH = ("body", "cutaway", "rosette", "quality")
+OF_THE_SOLUTION = ("crack", "stress", "front", "contact", "weights")
+KEYS = "Left, Right: view    Up, Down: load    +, -: scale    q: quit"
+NO_GRAPHICS = (
+    "nothing here can draw 3D pictures. On Debian or Ubuntu, install libosmesa6, or libegl1 and "
+    "libgl1-mesa-dri. 'crackfront mesh --solve' writes a .vtu to look at elsewhere"
+)
+
+
+class Viewer:
+    """A case's model and solution, and which of their views is showing."""
+
+    def __init__(self, case: Case, solved: Trial | None) -> None:
+        self._case, self._solved = case, solved
+        self._stage = Stage(solved.solution.model if solved else unsolved_model(case))
+        self.loads = list(load_cases(case)) or [""]
+        self.load, self.magnify = self.loads[0], 1.0
+        self._shown = cache(self._of_load)
+
+    @property
+    def views(self) -> list[str]:
+        if not self._solved:
+            return list(OF_THE_MESH)
+        solved = [
+            v for v in OF_THE_SOLUTION if v != "contact" or self.load in self._solved.pressures
+        ]
+        return [*OF_THE_MESH[:3], *solved, OF_THE_MESH[3]]
+
+    def draw(self, plotter: Any, view: str, keys: bool = False) -> None:
+        plotter.set_background("white")
+        plotter.subplot(scenes.SCENE, 0)
+        caption = getattr(scenes, view)(
+            plotter, self._stage, replace(self._shown(self.load), magnify=self.magnify)
+        )
+        if self.load and view in ("body", "crack", "stress", "front", "contact"):
+            name = (
+                self.load[:40]
+                .replace("$", "\N{FULLWIDTH DOLLAR SIGN}")
+                .replace("|", "\N{BROKEN BAR}")
+            )  # or VTK reads it as TeX
+            caption += f"; load {name}"
+        _label(plotter, f"{caption}\n{KEYS}" if keys else caption)
+
+    def picture(self, views: list[str]) -> Floats:
+        """The pixels of one view, or of several in two columns."""
+        tiles = []
+        for view in views:
+            plotter = _plotter(
+                [1200, 900] if len(views) == 1 else [800, 600], off_screen=True, notebook=False
+            )
+            try:
+                self.draw(plotter, view)
+                tiles.append(
+                    np.pad(
+                        np.asarray(plotter.screenshot(return_img=True)),
+                        ((2, 2), (2, 2), (0, 0)),
+                        constant_values=255,
+                    )
+                )
+            finally:
+                plotter.close()
+        return (
+            tiles[0]
+            if len(tiles) == 1
+            else np.vstack([np.hstack(tiles[k : k + 2]) for k in range(0, len(tiles), 2)])
+        )
+
+    def window(self, view: str) -> Any:
+        plotter: Any = _plotter([1200, 900], title="crackfront")
+        plotter.subplot(scenes.SCENE, 0)
+
+        def change(views: int = 0, loads: int = 0, magnify: float = 1) -> None:
+            nonlocal view
+            self.load, self.magnify = _next(self.loads, self.load, loads), self.magnify * magnify
+            camera, last = plotter.camera.copy(), view
+            view = _next(self.views, view, views)
+            plotter.clear_actors()
+            for title in list(plotter.scalar_bars.keys()):
+                plotter.remove_scalar_bar(title)
+            self.draw(plotter, view, keys=True)
+            if view == last and (loads or magnify != 1):
+                plotter.camera = camera
+            plotter.render()
+
+        steps: dict[str, Callable[[], None]] = {
+            "Right": lambda: change(views=1),
+            "Left": lambda: change(views=-1),
+            "Up": lambda: change(loads=1),
+            "Down": lambda: change(loads=-1),
+            "plus": lambda: change(magnify=1.5),
+            "minus": lambda: change(magnify=1 / 1.5),
+        }
+        for key, step in steps.items():
+            plotter.clear_events_for_key(key)
+            plotter.add_key_event(key, step)
+        change()
+        return plotter
+
+    def _of_load(self, name: str) -> Shown:
+        if not self._solved:
+            return Shown(apply_loads(self._case, self._stage.model)[name].forces if name else None)
+        solution, index = self._solved.solution, self.loads.index(name)
+        tensor = nodal_stress(solution.model.mesh, solution.material, solution.u[..., index])
+        deviator = tensor - np.trace(tensor, axis1=1, axis2=2)[:, None, None] * np.eye(3) / 3
+        return Shown(
+            solution.loadings[index].forces,
+            solution.u[..., index],
+            np.sqrt(1.5 * np.sum(deviator**2, axis=(1, 2))),
+            tuple(np.c_[f.s, f.K_at(f.s.clip(*f.tips))[..., index]] for f in self._solved.fronts),
+            self._solved.pressures.get(name),
+            cache(partial(_mid_front_weights, self._case, self._solved)),
+        )
+
+
+def view(
+    case: Case,
+    output: str | Path | None = None,
+    *,
+    show: str | None = None,
+    load: str | None = None,
+    solve: bool = True,
+    scale: float = 1.0,
+    progress: Progress | None = None,
+) -> None:
+    """Open a window, draw in a notebook, or write a .png with no screen.
+
+    `show` is "body", "cutaway", "rosette", "quality", "crack", "stress", "front", "contact" or
+    "weights". Without it a picture has four of them. The first four need no solve. `scale`
+    multiplies the magnification of the displacements.
+    """
+    show = show and own_key(show, [*OF_THE_MESH, *OF_THE_SOLUTION], "view")
+    require(solve or show not in OF_THE_SOLUTION, f"the view {show!r} needs a solve")
+    require(0 < scale < np.inf, f"scale must be positive, not {scale:g}")
+    if load is not None:
+        choose("load", load, list(load_cases(case)))
+    in_notebook = "ipykernel" in sys.modules
+    if output:
+        require(
+            Path(output).suffix.lower() == ".png",
+            f"cannot write {output}: the name must end in .png",
+        )
+        check_writable(Path(output))
+    elif sys.platform == "linux" and not (in_notebook or os.environ.get("DISPLAY")):
+        raise ComputeError(
+            "there is no screen for a window (DISPLAY is not set). Write a picture with --output FILE.png"
+        )
+    if not can_render():
+        raise ComputeError(NO_GRAPHICS)
+
+    needed = (
+        solve
+        and bool(case.loads or show in OF_THE_SOLUTION)
+        and not (output and show in OF_THE_MESH[1:])
+    )
+    viewer = Viewer(case, solve_case(case, progress=progress).trial if needed else None)
+    viewer.load, viewer.magnify = load or viewer.load, scale
+    require(
+        show != "contact" or show in viewer.views,
+        f"load {viewer.load!r} has no pin with a clearance",
+    )
+    if not output:
+        viewer.window(show or "body").show()
+        return
+    from matplotlib.image import imsave
+
+    pixels = viewer.picture([show] if show else overview(viewer))
+    with replacing(Path(output)) as draft:
+        imsave(draft, pixels, format="png")
+
+
+def overview(viewer: Viewer) -> list[str]:
+    return ["body", "stress", "front", "rosette"] if "stress" in viewer.views else list(OF_THE_MESH)
+
+
+def grid(case: Case, *, solve: bool = False) -> pv.UnstructuredGrid:
+    """The whole body, with its sets and, if solved, its fields, as `write_mesh` has them."""
+    solution = solve_case(case).trial.solution if solve else None
+    model = solution.model if solution else unsolved_model(case)
+    data = unstructured_grid(model.mesh)
+    for name, members in named_sets(case, model).items():
+        nodes = (
+            node_mask(members, data.n_points)
+            if isinstance(members, dict)
+            else np.isin(np.arange(data.n_points), members)
+        )
+        data.point_data[name] = nodes.astype(np.uint8)
+    data.point_data.update(dict(solution_fields(case, solution)) if solution else {})
+    return data
+
+
+@cache
+def can_render() -> bool:
+    """Tried in another process, since VTK aborts where it finds no OpenGL."""
+    script = "import pyvista as v; p = v.Plotter(off_screen=True); p.add_mesh(v.Cube()); assert p.screenshot().std()"
+    try:
+        return (
+            subprocess.run(
+                [sys.executable, "-P", "-c", script], capture_output=True, timeout=120
+            ).returncode
+            == 0
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+
+
+def _mid_front_weights(case: Case, solved: Trial) -> tuple[Floats, Floats]:
+    pressed = case.model_copy(update={"loads": [CrackFace(normal=1)]})
+    found = trial(pressed, solved.resolution, SOLVERS["auto"], lambda line: None, weights=True)
+    assert found.weights is not None
+    curve = found.fronts[0].curve
+    at_middle = curve.recovery(curve.u(np.array([0.5])))[0]
+    h = np.einsum("s,sgi,i->g", at_middle, found.weights.moments[0][:, 0], curve.front.upward)
+    return found.weights.points, h / found.weights.areas
+
+
+def _plotter(size: list[int], **options: Any) -> Any:
+    pv.vtk_verbosity("off")  # it warns of each way to draw that it tries before one works
+    return pv.Plotter(window_size=size, **scenes.LAYOUT, **options)
+
+
+def _label(plotter: Any, text: str) -> None:
+    plotter.subplot(scenes.CAPTION, 0)
+    actor = plotter.add_text(text, position=(0.012, 0.5), viewport=True, font_size=9, color="black")
+    actor.GetTextProperty().SetVerticalJustificationToCentered()
+    plotter.subplot(scenes.SCENE, 0)
+
+
+def _next(choices: list[str], current: str, step: int) -> str:
+    return (
+        choices[(choices.index(current) + step) % len(choices)]
+        if current in choices
+        else choices[0]
+    )

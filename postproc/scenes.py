@@ -1,0 +1,431 @@
+"""The 3D views of a model and its solution. Each draws into a plotter and returns its caption."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyvista as pv
+from scipy.spatial import KDTree
+
+from fem.arrays import Floats
+from fem.contact import Pressure
+from fem.loads import rigid_motions, surface
+from fem.mesh import (
+    Cells,
+    components,
+    edges,
+    gather,
+    node_mask,
+    outer_faces,
+    select,
+    skin,
+    touching,
+)
+from fem.model import Model
+from postproc.front_curve import FrontCurve
+from postproc.shapes import patches, scaled_jacobians
+
+BODY, EDGE, CRACK, WEDGE, LOAD, SUPPORT = (
+    "#d9dee5",
+    "#3d4652",
+    "#d62728",
+    "#f2b134",
+    "#1f66c1",
+    "#2a9d55",
+)
+
+CAPTION, SCENE, LEGEND = range(3)
+LAYOUT: dict[str, Any] = {"shape": (3, 1), "row_weights": [0.07, 0.81, 0.12], "border": False}
+"""The plotter's strips, so that no text lies over the mesh."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A model, and where to look to see its crack."""
+
+    model: Model
+
+    @property
+    def points(self) -> Floats:
+        return self.model.mesh.points
+
+    @cached_property
+    def curves(self) -> list[FrontCurve]:
+        return [FrontCurve(front, self.points[front.nodes]) for front in self.model.crack.fronts]
+
+    @cached_property
+    def on_crack(self) -> Floats:
+        """The nodes of the crack that the first front belongs to."""
+        lines = edges(self.model.crack.upper)
+        cracks = components(np.vstack([lines[:, :2], lines[:, 1:]]), len(self.points))
+        return self.points[cracks == cracks[self.model.crack.fronts[0].nodes[0]]]
+
+    @property
+    def centre(self) -> Floats:
+        return (self.on_crack.min(axis=0) + self.on_crack.max(axis=0)) / 2
+
+    @property
+    def size(self) -> float:
+        return float(np.linalg.norm(np.ptp(self.on_crack, axis=0)))
+
+    @property
+    def up(self) -> Floats:
+        return self.curves[0].front.upward
+
+    @property
+    def toward(self) -> Floats:
+        """Along the first front and out of the body: toward +z for a through crack."""
+        curve = self.curves[0]
+        last = curve.front.surfaces[1]
+        return last if last[2] > 0.9 else -curve.front.sense * curve.e3[0]
+
+    @property
+    def upright(self) -> Floats:
+        """Up on the screen: y where the view is along z, whatever the crack's angle."""
+        return np.array([0.0, 1, 0]) if abs(self.toward[2]) > 0.999 else self.up
+
+    def lower_half(self) -> Cells:
+        height = (self.points - self.curves[0].nodes[0]) @ self.up
+        return select(self.model.mesh.cells, lambda block: height[block].mean(axis=1) < 0)
+
+    def opened_to_view(self) -> Cells:
+        """The body, cut through a crack that does not reach its surface."""
+        depth = (self.points - self.centre) @ self.toward * self.curves[0].front.closed
+        return select(self.model.mesh.cells, lambda block: depth[block].mean(axis=1) <= 0)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What is known of one load case. Without a solve, only its forces are."""
+
+    forces: Floats | None = None
+    u: Floats | None = None
+    von_mises: Floats | None = None
+    k: tuple[Floats, ...] = ()  # (s, K1, K2, K3) on each front
+    pressure: Pressure | None = None
+    weights: Callable[[], tuple[Floats, Floats]] | None = None  # points on the crack, and h there
+    magnify: float = 1.0
+
+
+def body(plotter: Any, stage: Stage, shown: Shown) -> str:
+    hidden = stage.curves[0].front.closed
+    _faces(plotter, stage.points, skin(stage.model.mesh.cells), opacity=0.25 if hidden else 1)
+    _faces(plotter, stage.points, stage.model.crack.upper, color=CRACK, lines=False)
+    _outline(plotter, stage, stage.points)
+    extent = float(np.linalg.norm(np.ptp(stage.points, axis=0)))
+    if shown.forces is not None:
+        _loads(plotter, stage, shown.forces, extent)
+    if stage.model.supports:
+        held = np.linalg.eigh(stage.model.supports.held)
+        node, way = np.nonzero(held[0] > 1e-8)
+        keep = np.isin(node, node[_thinned(stage.points[node], 0.12 * extent)])
+        at, along = stage.points[node[keep]], 0.04 * extent * held[1][node[keep], :, way[keep]]
+        along *= np.where(np.sum((stage.points.mean(axis=0) - at) * along, axis=1) < 0, -1, 1)[
+            :, None
+        ]
+        _arrows(plotter, at - along, along, SUPPORT)
+    _look(
+        plotter,
+        (stage.points.min(axis=0) + stage.points.max(axis=0)) / 2,
+        0.62 * extent,
+        stage.toward,
+        stage.upright,
+    )
+    plotter.add_axes()
+    return "the whole body: crack red, loads blue" + (
+        ", supports green" if stage.model.supports else ""
+    )
+
+
+def cutaway(plotter: Any, stage: Stage, shown: Shown) -> str:
+    _lower_half(plotter, stage, color="#f3b3ae")
+    _outline(plotter, stage, stage.points)
+    return "cut along the crack's plane"
+
+
+def rosette(plotter: Any, stage: Stage, shown: Shown) -> str:
+    curve, size = stage.curves[0], len(stage.points)
+    node = 2 * (curve.segments // 2)
+    centre, (_, up, along) = curve.nodes[node], curve.axes(np.array([node / 2]))[0]
+    near = np.isin(np.arange(size), curve.front.nodes[[node]])
+    for _ in range(4):
+        cells = touching(stage.model.mesh.cells, near)
+        near = node_mask(cells, size)
+    offsets = stage.points - centre
+    cells = select(cells, lambda block: (offsets[block] @ along).mean(axis=1) > 0)
+    on_front = curve.front.mask(size)
+    _faces(plotter, stage.points, skin(select(cells, lambda block: ~on_front[block].any(axis=1))))
+    _faces(plotter, stage.points, skin(touching(cells, on_front)), color=WEDGE)
+    _outline(
+        plotter,
+        stage,
+        stage.points,
+        [select(stage.model.crack.upper, lambda block: node_mask(cells, size)[block].all(axis=1))],
+    )
+    across = offsets[node_mask(cells, size)]
+    across = across[np.abs(across @ along) < 0.3 * np.abs(across @ up) + 1e-9 * stage.size]
+    _look(plotter, centre, 1.35 * np.abs(across @ up).max(), -along, stage.up, slant=0.5)
+    return "the rosette, cut at mid front: quarter-point cells yellow"
+
+
+def crack(plotter: Any, stage: Stage, shown: Shown) -> str:
+    points, factor = _deformed(stage, shown)
+    _faces(plotter, points, skin(stage.opened_to_view()), color=BODY)
+    _crack_faces(plotter, stage, points)
+    _look(plotter, stage.centre, 0.8 * stage.size, stage.toward, stage.upright)
+    return f"the opened crack, displacements x {factor:.3g}"
+
+
+def stress(plotter: Any, stage: Stage, shown: Shown) -> str:
+    assert shown.von_mises is not None
+    points, factor = _deformed(stage, shown)
+    fronts = np.vstack(
+        [curve.points(np.linspace(0, curve.segments, 400)) for curve in stage.curves]
+    )
+    away = KDTree(fronts).query(stage.points)[0] > 0.04 * stage.size
+    top = float(np.percentile(shown.von_mises[away], 99))
+    _faces(
+        plotter,
+        points,
+        skin(stage.opened_to_view()),
+        shown.von_mises,
+        "von Mises",
+        clim=(0, top),
+        cmap="turbo",
+    )
+    _look(plotter, stage.centre, 1.1 * stage.size, stage.toward, stage.upright)
+    return f"stress, capped near the front; displacements x {factor:.3g}"
+
+
+def front(plotter: Any, stage: Stage, shown: Shown) -> str:
+    _lower_half(plotter, stage, color="#f6dcd9")
+    mode = int(np.abs(np.vstack(shown.k)[:, 1:]).max(axis=0).argmax())
+    values = np.vstack(shown.k)[:, 1 + mode]
+    spread = max(
+        np.ptp(values), 0.02 * np.abs(values).max(), 1e-300
+    )  # so that a constant K looks it
+    middle = (values.min() + values.max()) / 2
+    for curve, k in zip(stage.curves, shown.k, strict=True):
+        line = pv.lines_from_points(curve.points(curve.u(k[:, 0])))
+        line["values"] = k[:, 1 + mode]
+        limits = middle - spread / 2, middle + spread / 2
+        actor = plotter.add_mesh(
+            line.tube(radius=0.014 * stage.size), clim=limits, ambient=0.4, show_scalar_bar=False
+        )
+    _bar(plotter, actor, f"K{mode + 1}")
+    return f"K{mode + 1} along the front"
+
+
+def contact(plotter: Any, stage: Stage, shown: Shown) -> str:
+    assert shown.pressure is not None
+    points, bore = stage.points, stage.model.mesh.surfaces["bore"]
+    values = np.zeros(len(points))
+    values[shown.pressure.nodes] = shown.pressure.values
+    lines = edges(bore)
+    values[lines[:, 2]] = values[lines[:, :2]].mean(axis=1)
+
+    def upper(cells: Cells) -> Cells:
+        return select(cells, lambda block: points[block, 1].mean(axis=1) > 0)
+
+    on_bore = node_mask(bore, len(points))
+    _faces(
+        plotter,
+        points,
+        select(skin(upper(stage.model.mesh.cells)), lambda block: ~on_bore[block].all(axis=1)),
+    )
+    _faces(plotter, points, upper(bore), values, "contact pressure", cmap="inferno_r")
+    radius = np.hypot(*shown.pressure.points[0, :2])
+    _look(
+        plotter,
+        np.array([0, 0.5 * radius, points[:, 2].mean()]),
+        1.7 * radius,
+        np.array([0, -1, -0.7]),
+        np.array([0, 0, -1.0]),
+        slant=0.3,
+    )
+    return "the pin's pressure on the bore, seen from below"
+
+
+def weights(plotter: Any, stage: Stage, shown: Shown) -> str:
+    assert shown.weights is not None
+    places, h = shown.weights()
+    _lower_half(plotter, stage, color=None)
+    face = patches(stage.model.crack.lower, len(stage.points)).surface(stage.points)
+    face["values"] = h[KDTree(places).query(face.cell_centers().points)[1]].clip(1e-300)
+    low, high = np.percentile(np.abs(h), [15, 97])
+    _bar(
+        plotter,
+        plotter.add_mesh(
+            face, log_scale=True, clim=(low, high), lighting=False, show_scalar_bar=False
+        ),
+        "h",
+    )
+    return "the weight function of K1 at mid front"
+
+
+def quality(plotter: Any, stage: Stage, shown: Shown) -> str:
+    sides = outer_faces(stage.lower_half())
+    faces = gather((e.faces[k][0], block[:, e.faces[k][1]]) for e, k, block in sides)
+    values = gather(
+        (e.faces[k][0], scaled_jacobians(stage.points, e, block)) for e, k, block in sides
+    )
+    _faces(
+        plotter,
+        stage.points,
+        faces,
+        np.concatenate(list(values.values())),
+        "scaled Jacobian",
+        clim=(0, 1),
+        cmap="RdYlGn",
+    )
+    _look_down(plotter, stage)
+    return "cell quality; the thin wedges at the front are so by design"
+
+
+def _lower_half(plotter: Any, stage: Stage, color: str | None) -> None:
+    on_crack = node_mask(stage.model.crack.lower, len(stage.points))
+    _faces(
+        plotter,
+        stage.points,
+        select(skin(stage.lower_half()), lambda block: ~on_crack[block].all(axis=1)),
+    )
+    if color:
+        _faces(plotter, stage.points, stage.model.crack.lower, color=color)
+    _look_down(plotter, stage)
+
+
+def _crack_faces(plotter: Any, stage: Stage, points: Floats) -> None:
+    visible = node_mask(stage.opened_to_view(), len(points))
+    faces = [
+        select(side, lambda block: visible[block].all(axis=1))
+        for side in (stage.model.crack.upper, stage.model.crack.lower)
+    ]
+    for side in faces:
+        _faces(plotter, points, side, color="#e8766d", lines=False)
+    _outline(plotter, stage, points, faces)
+
+
+def _faces(
+    plotter: Any,
+    points: Floats,
+    faces: Cells,
+    values: Floats | None = None,
+    title: str = "",
+    lines: bool = True,
+    **style: Any,
+) -> None:
+    pieces = patches(faces, len(points))
+    style |= {"show_scalar_bar": False} if title else {"color": style.get("color", BODY)}
+    actor = plotter.add_mesh(pieces.surface(points, values), ambient=0.45, diffuse=0.6, **style)
+    if title:
+        _bar(plotter, actor, title)
+    # Behind the edges, and a face that is drawn again in colour before its first drawing.
+    actor.mapper.SetResolveCoincidentTopologyToPolygonOffset()
+    actor.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(*[1 if lines else 0.5] * 2)
+    if lines:
+        plotter.add_mesh(
+            pieces.edges(points), color=EDGE, line_width=1, opacity=style.get("opacity", 1)
+        )
+
+
+def _outline(plotter: Any, stage: Stage, points: Floats, sides: list[Cells] | None = None) -> None:
+    """The rims of the crack's faces: its front and its mouth."""
+    for faces in filter(None, sides or [stage.model.crack.upper]):
+        lines = edges(faces)
+        uses = np.bincount(np.concatenate([b[:, e.corners :].ravel() for e, b in faces.items()]))
+        rim = lines[uses[lines[:, 2]] == 1][:, [0, 2, 1]]
+        plotter.add_mesh(
+            pv.PolyData(points, lines=np.insert(rim, 0, 3, axis=1).ravel()),
+            color=CRACK,
+            line_width=4,
+            render_lines_as_tubes=True,
+            lighting=False,
+        )
+
+
+def _deformed(stage: Stage, shown: Shown) -> tuple[Floats, float]:
+    """The nodes, moved so that the crack opens by a tenth of its size and stays in place."""
+    assert shown.u is not None
+    points, crack = stage.points, stage.model.crack
+    near = node_mask(crack.upper, len(points)) | node_mask(crack.lower, len(points))
+    motions = rigid_motions((points - stage.centre) / stage.size)
+    u = shown.u - motions @ np.linalg.lstsq(motions[near].reshape(-1, 6), shown.u[near].ravel())[0]
+    around = np.linalg.norm(points - stage.centre, axis=1) < stage.size
+    largest = max(np.abs(u[near]).max(), 0.5 * np.abs(u[around]).max(), 1e-300)
+    factor = shown.magnify * 0.06 * stage.size / largest
+    return points + factor * u, float(factor)
+
+
+def _loads(plotter: Any, stage: Stage, forces: Floats, extent: float) -> None:
+    """Arrows of the traction, from the mid-side nodes: only their forces point its way."""
+    faces = skin(stage.model.mesh.cells)
+    on, middles = surface(stage.points, faces), edges(faces)[:, 2]
+    outward, tractions = (
+        on.forces(on.normals)[middles],
+        forces[middles] / (on.shape.T @ on.areas)[middles, None],
+    )
+    sizes = np.linalg.norm(tractions, axis=1)
+    loaded = sizes > 0.003 * sizes.max()
+    if not loaded.any():
+        return
+    at, tractions, outward = stage.points[middles[loaded]], tractions[loaded], outward[loaded]
+    on_crack = (
+        node_mask(stage.model.crack.upper, len(forces))
+        | node_mask(stage.model.crack.lower, len(forces))
+    )[middles[loaded]].all()
+    length = 0.25 * stage.size if on_crack else 0.07 * extent
+    keep = _thinned(at + 0.3 * length * np.sign(tractions), 0.7 * length)
+    # Linear within a factor of three, so that a light load beside a pin's still shows.
+    shares = (sizes[loaded][keep] / sizes.max()).clip(0.33)
+    arrows = tractions[keep] * (length * shares / sizes[loaded][keep])[:, None]
+    pushing = np.sum(arrows * outward[keep], axis=1, keepdims=True) < 0
+    _arrows(plotter, at[keep] - arrows * (pushing & (not on_crack)), arrows, LOAD)
+
+
+def _thinned(points: Floats, spacing: float) -> Floats:
+    return np.unique(np.round(points / spacing), axis=0, return_index=True)[1]
+
+
+def _arrows(plotter: Any, starts: Floats, vectors: Floats, color: str) -> None:
+    plotter.add_arrows(starts, vectors, color=color, ambient=0.4)
+
+
+def _bar(plotter: Any, actor: Any, title: str) -> None:
+    plotter.subplot(LEGEND, 0)
+    place = {"position_x": 0.15, "position_y": 0.1, "width": 0.7, "height": 0.8}
+    fonts = {"title_font_size": 17, "label_font_size": 15, "color": "black"}
+    bar = plotter.add_scalar_bar(
+        title, mapper=actor.mapper, fmt="%.4g", n_labels=4, vertical=False, **place, **fonts
+    )
+    bar.SetVerticalTitleSeparation(6)
+    plotter.subplot(SCENE, 0)
+
+
+def _look_down(plotter: Any, stage: Stage) -> None:
+    _look(
+        plotter,
+        stage.centre,
+        0.72 * stage.size,
+        stage.up + 0.75 * stage.toward,
+        -stage.toward,
+        slant=0.3,
+    )
+
+
+def _look(
+    plotter: Any, at: Floats, radius: float, toward: Floats, up: Floats, slant: float = 1.0
+) -> None:
+    """Fill the view with a ball, seen from a little above and to the side of `toward`."""
+    toward = toward / np.linalg.norm(toward)
+    side = np.cross(up, toward)
+    eye = toward + slant * (0.45 * side / np.linalg.norm(side) + 0.3 * up)
+    plotter.enable_parallel_projection()
+    plotter.camera_position = [
+        at + 4 * np.ptp(np.reshape(plotter.bounds, (3, 2)), axis=1).max() * eye,
+        at,
+        up,
+    ]
+    plotter.camera.parallel_scale = radius
+    plotter.reset_camera_clipping_range()
