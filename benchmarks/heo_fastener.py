@@ -1,6 +1,8 @@
 """Heo's fastener joint, parts I and II: contact, weight functions, their tables and findings.
 
-python benchmarks/heo_fastener.py [contact] [weights] [tables] [joint] [findings]    all unless given
+python benchmarks/heo_fastener.py [contact] [weights] [tables] [joint] [findings]
+
+All parts unless some are named.
 """
 
 import sys
@@ -17,7 +19,7 @@ import crackfront as cf
 
 MATERIAL = cf.Material(E=68950, nu=0.25)
 RADIUS, THICKNESS = 6.25, 3.125
-# The papers give these sizes only in figures. They are guesses, made once for Table 3's first column.
+# Guesses, since the papers give these sizes only in figures.
 JOINT = {"width": 75.0, "height": 150.0, "edge_distance": 37.5}
 FORCE = 10000.0
 
@@ -269,13 +271,15 @@ def joint():
                 ]
             )
     print(
-        f"Part I, Table 3: the paper's F, then ours, with the stress {scale:.1f} MPa that matches the first entry"
+        "Part I, Table 3: the paper's F, then ours, "
+        f"with the stress {scale:.1f} MPa that matches the first entry"
     )
     print_table(
         ["a/t", "a/c1", "clearance", *(f"F{m} {tip}" for tip in "AB" for m in (1, 2, 3))], rows
     )
     print(
-        "Weights with the uncracked stress against the cracked contact model: largest difference in %"
+        "Weights with the uncracked stress against the cracked contact model: "
+        "largest difference in %"
     )
     worst = np.max(gaps, axis=(0, 2))
     print_table(
@@ -352,7 +356,8 @@ def findings():
     peak = scan.critical("1%")
     direct = cf.run(case(arc(**JOINT, angle=peak.angle), pins[1], level=1)).curve()
     print(
-        f"At {peak.angle:.1f} degrees and 1%: K1 B is {peak.K1:.1f} by the scan, {at_tips(direct)[1, 0]:.1f} by a cracked model"
+        f"At {peak.angle:.1f} degrees and 1%: "
+        f"K1 B is {peak.K1:.1f} by the scan, {at_tips(direct)[1, 0]:.1f} by a cracked model"
     )
 
 

@@ -113,7 +113,8 @@ def main():
     k = cf.run(case).curve().K1[0]
     print(f"The example: K1 = {k:.4f}; an independent calculation gives 0.4861")
     print(
-        f"Its weld forces on the finite element sheet: {100 * (finite_element_k(case) / k - 1):+.2f}%\n"
+        "Its weld forces on the finite element sheet: "
+        f"{100 * (finite_element_k(case) / k - 1):+.2f}%\n"
     )
     for ratio in (1, 1.13):
         rows = [
@@ -126,7 +127,8 @@ def main():
             for y, k in column.items()
         ]
         print(
-            f"Table 1, then ours at a stiffness ratio of {ratio} ({min(gaps):+.1f}% to {max(gaps):+.1f}%)"
+            f"Table 1, then ours at a stiffness ratio of {ratio} ({min(gaps):+.1f}% to "
+            f"{max(gaps):+.1f}%)"
         )
         print_table(["p/a", *(f"row {n}" for n in range(1, 6))], rows)
     figures()

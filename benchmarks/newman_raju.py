@@ -47,7 +47,8 @@ def main():
     result = cf.run(cf.Case(geometry=next(geometries(0.4, 1))[1], material=MATERIAL, loads=loads))
     remote, face = (result.curve(load.name, method="vcct").K1 for load in loads)
     print(
-        f"Surface crack by VCCT: pressure and tension differ by {100 * np.abs(face / remote - 1).max():.4f}%"
+        "Surface crack by VCCT: pressure and tension differ by "
+        f"{100 * np.abs(face / remote - 1).max():.4f}%"
     )
 
 

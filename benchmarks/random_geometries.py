@@ -148,7 +148,8 @@ def main(meshed: int = 500, solved: int = 50) -> int:
         missed += not result.converged
         print(
             f"seed {seed:3} {geometry(seed).kind:16} {result.unknowns:8,} unknowns  error "
-            f"{100 * result.error:.2f}%  {times[-1]:5.1f} s  {'' if result.converged else result.notes[0]}",
+            f"{100 * result.error:.2f}%  {times[-1]:5.1f} s  "
+            f"{'' if result.converged else result.notes[0]}",
             flush=True,
         )
     if solved:

@@ -45,13 +45,15 @@ def main():
     start, sweep = time.perf_counter(), tomllib.loads(STUDY.read_text())["sweep"]
     f = ratios(sweep | {"step_thickness/thickness": [1, *BETAS]})
     print(
-        f"in {time.perf_counter() - start:.0f} s. COD and the integral give F_IV within {100 * np.abs(f['cod'] / f['integral'] - 1).max():.2f}%\n"
+        f"in {time.perf_counter() - start:.0f} s. COD and the integral give F_IV within "
+        f"{100 * np.abs(f['cod'] / f['integral'] - 1).max():.2f}%\n"
     )
 
     ours, cod = (f[method][:, OMEGAS.index(1)] for method in ("integral", "cod"))
     gap = 100 * (ours / TABLE_2 - 1)
     print(
-        f"Table 2, then ours at omega = 1 by COD and by the integral ({gap.min():+.0f}% to {gap.max():+.0f}%)"
+        f"Table 2, then ours at omega = 1 by COD and by the integral ({gap.min():+.0f}% to "
+        f"{gap.max():+.0f}%)"
     )
     rows = [
         [b, *(f"{x:.3f} {y:.3f} {z:.3f}" for x, y, z in zip(*row, strict=True))]
@@ -63,10 +65,12 @@ def main():
     refit = least_squares(lambda p: (equation_5(beta, lam, *p) / ours - 1).ravel(), [1.2, 3])
     his = np.abs(equation_5(beta, lam) / ours - 1).max()
     print(
-        f"1 - C (1 - beta^-1/2) lambda^n at omega = 1: his C = 1.2065 and n = 3 are within {100 * his:.1f}% of ours;"
+        "1 - C (1 - beta^-1/2) lambda^n at omega = 1: "
+        f"his C = 1.2065 and n = 3 are within {100 * his:.1f}% of ours;"
     )
     print(
-        f"refitted, C = {refit.x[0]:.4f} and n = {refit.x[1]:.3f} are within {100 * np.abs(refit.fun).max():.1f}%\n"
+        f"refitted, C = {refit.x[0]:.4f} and n = {refit.x[1]:.3f} are within "
+        f"{100 * np.abs(refit.fun).max():.1f}%\n"
     )
 
     heights = (24, 36, 48)

@@ -19,7 +19,8 @@ for _name in ("fem", "meshing", "postproc"):
         and _Path(_spec.origin).resolve().parents[1] != _Path(__file__).resolve().parents[1]
     ):
         raise ImportError(
-            f"{_spec.origin} hides crackfront's own package {_name!r}, since Python finds it first. "
+            f"{_spec.origin} hides crackfront's own package {_name!r}, "
+            "since Python finds it first. "
             f"Rename it, for example to my_{_name}."
         )
 

@@ -148,9 +148,15 @@ def _summary(scan: AngleScan) -> Iterator[str]:
         for peak in scan.peaks:
             if (peak.load, peak.front) == (curves[0].load, curves[0].front):
                 edge = " (the end of the range)" if peak.angle in scan.angles[[0, -1]] else ""
-                yield f"  {peak.place}: K1 peaks at {peak.angle:z.1f} degrees{edge}, with {peak.K1:.{digits}f}"
+                yield (
+                    f"  {peak.place}: K1 peaks at {peak.angle:z.1f} degrees{edge}, "
+                    f"with {peak.K1:.{digits}f}"
+                )
         yield ""
     yield from map(contact_line, scan.contacts)
     for load in dict.fromkeys(peak.load for peak in scan.peaks):
         peak = scan.critical(load)
-        yield f"critical angle of load {load!r}: {peak.angle:z.1f} degrees, at {peak.place} of front {peak.front}"
+        yield (
+            f"critical angle of load {load!r}: {peak.angle:z.1f} degrees, "
+            f"at {peak.place} of front {peak.front}"
+        )

@@ -104,7 +104,8 @@ class Case(Spec):
         geometry = data.get("geometry")
         require(
             isinstance(geometry, dict) and kind_of(GEOMETRIES, geometry) is MeshFile,
-            "supports are for a geometry of kind mesh (in Python, give them to MeshFile); the others need none",
+            "supports are for a geometry of kind mesh (in Python, give them to MeshFile); "
+            "the others need none",
         )
         rest = {key: value for key, value in data.items() if key != "supports"}
         return rest | {"geometry": data["geometry"] | {"supports": data["supports"]}}
@@ -126,7 +127,8 @@ class Case(Spec):
             pins = [load.clearance for load in loads if isinstance(load, Pin)]
             require(
                 len(pins) < 2 or set(pins) == {None},
-                f"load {name!r} has more than one pin: contact is not linear, so they cannot be added",
+                f"load {name!r} has more than one pin: "
+                "contact is not linear, so they cannot be added",
             )
         return self
 

@@ -1,28 +1,25 @@
 """A case's model written out: as a mesh, with its fields, or as another solver's deck."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from crackfront import __version__
 from crackfront.analysis import solve_case
-from crackfront.case import Case, load_cases, require_loads
+from crackfront.case import Case, require_loads
+from crackfront.deck import deck_lines, deck_of
 from crackfront.pin_contact import contact_reaches
 from crackfront.trial import Progress, apply_loads, with_contacts
-from fem.arrays import Floats, Ints, Mask
+from fem.arrays import Floats, Ints
 from fem.elements import LINE3
 from fem.files import check_writable, replacing
 from fem.loads import rigid_motions
 from fem.material import Elastic
-from fem.mesh import Cells, node_mask, select
+from fem.mesh import Cells
 from fem.model import Model
-from fem.statics import having
 from fem.stress import VOIGT, nodal_stress
 from fem.supports import held_rows
 from fem.symmetry import expansion
-from meshing.formats import inp_writer
 from meshing.formats.general import write_msh, write_vtu
 from meshing.mesh_file import MeshFile
 from meshing.resolution import Resolution
@@ -30,15 +27,6 @@ from meshing.spec import require
 from postproc.solution import Solution
 
 SUFFIXES = (".vtu", ".msh", ".inp")
-
-
-@dataclass(frozen=True)
-class Deck:
-    """The share of a body that another solver needs, and what holds it under each load."""
-
-    nodes: Ints  # of the whole body
-    cells: Cells  # in the whole body's numbers
-    steps: list[inp_writer.DeckStep]  # in the deck's
 
 
 def write_mesh(
@@ -82,7 +70,7 @@ def write_mesh(
             deck = deck_of(case, model, forces)
             with draft.open("w", encoding="ascii", newline="\n") as file:
                 file.writelines(
-                    f"{line}\n" for line in _deck_lines(model, material, deck, sets, collapsed)
+                    f"{line}\n" for line in deck_lines(model, material, deck, sets, collapsed)
                 )
         elif suffix == ".vtu":
             write_vtu(draft, model.mesh.points, model.mesh.cells, sets, fields)
@@ -126,45 +114,6 @@ def named_sets(case: Case, model: Model) -> dict[str, Cells | Ints]:
     return sets | model.mesh.surfaces | pins
 
 
-def deck_of(case: Case, model: Model, loads: list[Floats]) -> Deck:
-    """Keep each mirror about which every load is wholly even or wholly odd."""
-    forces = dict(zip(load_cases(case), loads, strict=True))
-    points, count = model.mesh.points, len(model.mirrors)
-    everything = np.arange(len(points))
-    signs = np.ones((count, len(forces)), dtype=int)  # 0 where a load is mixed
-    for k, mirror in enumerate(model.mirrors):
-        for index, load in enumerate(forces.values()):
-            even, odd = (
-                len(
-                    having(expansion(everything, len(points), (mirror,), (s,)), load.reshape(-1, 1))
-                )
-                for s in (1, -1)
-            )
-            signs[k, index] = 1 if not odd else -1 if not even else 0
-    kept = np.flatnonzero(signs.all(axis=1))
-    copies = np.flatnonzero((np.arange(2**count) & np.sum(1 << kept)) == 0)
-    cells = {
-        e: b.reshape(2**count, -1, b.shape[1])[copies].reshape(-1, b.shape[1])
-        for e, b in model.mesh.cells.items()
-    }
-    nodes, mirrors = (
-        np.flatnonzero(node_mask(cells, len(points))),
-        tuple(model.mirrors[k] for k in kept),
-    )
-
-    steps = []
-    for (name, load), parity in zip(forces.items(), signs[kept].T, strict=True):
-        expand = expansion(nodes, len(points), mirrors, tuple(parity))
-        held = (
-            inp_writer.held_axes(model.supports.held[nodes])
-            if model.supports
-            else held_rows(expand, points)
-        )
-        share = expand.T @ load.ravel() / 2 ** len(kept)
-        steps.append(inp_writer.DeckStep(name, held.reshape(-1, 3), share.reshape(-1, 3)))
-    return Deck(nodes, cells, steps)
-
-
 def solution_fields(case: Case, solution: Solution) -> Iterator[tuple[str, Floats]]:
     """The displacement and the stress of each load case, at the nodes."""
     model, material, u = solution.model, solution.material, solution.u
@@ -180,33 +129,3 @@ def solution_fields(case: Case, solution: Solution) -> Iterator[tuple[str, Float
             )
         yield f"displacement {step.name}", own
         yield f"stress {step.name}", nodal_stress(model.mesh, material, own)[:, *VOIGT]
-
-
-def _deck_lines(
-    model: Model, material: Elastic, deck: Deck, sets: dict[str, Cells | Ints], collapsed: bool
-) -> Iterator[str]:
-    size = len(model.mesh.points)
-    used, numbers = np.isin(np.arange(size), deck.nodes), np.zeros(size, dtype=np.int64)
-    numbers[deck.nodes] = np.arange(len(deck.nodes))
-    own: dict[str, Cells | Ints] = {}
-    for name, members in sets.items():
-        if isinstance(members, dict):
-            members = np.flatnonzero(
-                node_mask(select(members, lambda block: used[block].all(axis=1)), size)
-            )
-        # The whole body's rigid-body supports mean nothing on a part of it.
-        if used[members].any() and (model.supports or used.all() or not name.startswith("fix_")):
-            own[name] = numbers[members[used[members]]]
-    front: Mask = np.any([each.mask(size) for each in model.crack.fronts], axis=0)[deck.nodes]
-
-    share = f"1/{sum(map(len, model.mesh.cells.values())) // sum(map(len, deck.cells.values()))}"
-    yield f"*HEADING\ncrackfront {__version__}: {share} of the body"
-    cells = {element: numbers[block] for element, block in deck.cells.items()}
-    yield from inp_writer.mesh_lines(
-        model.mesh.points[deck.nodes], cells, own, front if collapsed else None
-    )
-    yield from inp_writer.material_lines(material)
-    if model.supports:
-        yield from inp_writer.equation_lines(model.supports.held[deck.nodes])
-    for step in deck.steps:
-        yield from inp_writer.step_lines(step)

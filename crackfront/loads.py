@@ -140,7 +140,8 @@ class Traction(Load):
         )
         require(
             not any(on_crack[block].all(axis=1).any() for block in faces.values()),
-            f'load {self.name!r}: {", ".join(self.on)} has faces on the crack. Load those with kind = "crack_face", which K allows for',
+            f"load {self.name!r}: {', '.join(self.on)} has faces on the crack. "
+            'Load those with kind = "crack_face", which K allows for',
         )
         on = surface(points, faces)
         forces = on.forces(np.broadcast_to(self.vector, on.points.shape))

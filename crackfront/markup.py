@@ -32,7 +32,8 @@ def result_html(result: Result) -> str:
         parts.append("<p>" + "<br>".join(map(escape, remarks(curves))) + "</p>")
     for welds in result.welds:
         parts += [
-            f"<h3>Load {escape(welds.load)}: the welds' forces on the sheet, per its thickness</h3>",
+            f"<h3>Load {escape(welds.load)}: "
+            "the welds' forces on the sheet, per its thickness</h3>",
             html_table(weld_table(welds)),
         ]
     parts += [f"<p>{escape(contact_line(contact))}</p>" for contact in result.contacts]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import Akima1DInterpolator
 
 from crackfront.pin_contact import Contact
@@ -58,7 +59,7 @@ class Curve:
     T: Floats
     error: Floats
     """bounds K1, K2 and K3, in their units"""
-    flag: Floats
+    flag: NDArray[np.str_]
     """empty, or words that say why to distrust the point"""
     tips: tuple[float, float]
     """s of the two tip values"""

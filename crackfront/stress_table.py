@@ -44,7 +44,8 @@ class StressTable:
         if missing.any():
             x, z = wanted[missing][0]
             raise InputError(
-                f"{self.name} does not cover the crack at x = {x:g}, z = {z:g}. A table is not extrapolated"
+                f"{self.name} does not cover the crack at x = {x:g}, z = {z:g}. "
+                "A table is not extrapolated"
             )
 
     def __call__(self, x: Floats, z: Floats) -> Floats:

@@ -57,7 +57,8 @@ class Table:
             line, _, text = min(commas, points, key=len)[0]
             raise self.fail(
                 line,
-                f"{text!r}: the table has both '.' and ',' in its numbers. Use one decimal mark, and no thousands separator",
+                f"{text!r}: the table has both '.' and ',' in its numbers. "
+                "Use one decimal mark, and no thousands separator",
             )
         # The mark that goes with the delimiter is trusted. The other may be grouping thousands.
         doubtful = points if self.delimiter == ";" else commas
@@ -65,7 +66,8 @@ class Table:
             line, _, text = doubtful[0]
             raise self.fail(
                 line,
-                f"{text!r} could be a decimal or a thousand. Write it without a thousands separator, or with a fourth decimal",
+                f"{text!r} could be a decimal or a thousand. "
+                "Write it without a thousands separator, or with a fourth decimal",
             )
 
 

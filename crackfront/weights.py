@@ -63,7 +63,7 @@ class Weights:
             if isinstance(stress, CrackFace)
             else CrackFace(name=Path(stress).stem, table=stress)
         )
-        scale = stress_scale(load._largest(*self._nodes, self._size), self._root)
+        scale = stress_scale(load._largest(self._nodes[0], self._nodes[1], self._size), self._root)
         stresses = [load._stresses(kernel.x, kernel.z, self._size) for kernel in self._kernels]
         curves = self._curves(load.name, scale, stresses)
         worst = max(_relative_error(curve) for curve in curves)
@@ -78,7 +78,8 @@ class Weights:
                 )
         if worst > max(2 * self.error, 0.005):
             notes.append(
-                f"This stress varies too quickly for the weights' mesh: the error is up to {100 * worst:.2g}%. "
+                "This stress varies too quickly for the weights' mesh: "
+                f"the error is up to {100 * worst:.2g}%. "
                 "Build them with a smaller tolerance."
             )
         return Result(tuple(curves), self.converged, worst, self._unknowns, tuple(notes))

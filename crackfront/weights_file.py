@@ -91,7 +91,7 @@ def _weights(header: dict[str, Any], arrays: Any) -> Weights:
     fronts = range(header["fronts"])
     kernels = (
         Kernel(
-            *(arrays[f"mesh{k}.{name}"] for name in _KERNEL),
+            **{name: arrays[f"mesh{k}.{name}"] for name in _KERNEL},
             moments=tuple(arrays[f"mesh{k}.moments{f}"] for f in fronts),
             recovery=tuple(arrays[f"mesh{k}.recovery{f}"] for f in fronts),
         )

@@ -8,7 +8,7 @@
     0-----1         0---1
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -97,7 +97,7 @@ def _rational() -> tuple[Ints, Ints]:
 
 def _element(
     name: str,
-    corners: list[tuple[int, ...]],
+    corners: Sequence[tuple[int, ...]],
     edges: list[tuple[int, int]],
     powers: tuple[Ints, Ints],
     family: Callable[[int, int], Rule],

@@ -1,7 +1,7 @@
 """A mesh as arrays and named sets, and the questions asked of its topology."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -42,10 +42,10 @@ def touching(cells: Cells, marked: Mask) -> Cells:
     return select(cells, lambda block: marked[block].any(axis=1))
 
 
-def node_mask(cells: Cells, size: int) -> Mask:
-    """Which of `size` nodes the cells use."""
+def node_mask(members: Cells | Ints, size: int) -> Mask:
+    """Which of `size` nodes some cells use, or a list of nodes has."""
     used = np.zeros(size, dtype=bool)
-    for block in cells.values():
+    for block in members.values() if isinstance(members, dict) else [members]:
         used[block] = True
     return used
 
@@ -104,15 +104,23 @@ def jacobians(coordinates: Floats, element: Element, at: Floats) -> Floats:
     return np.einsum("cig,cig->cg", np.cross(rows[..., 0], rows[..., 1], axis=1), rows[..., 2])
 
 
-def check_cells(points: Floats, cells: Cells) -> None:
-    """Stop at a cell that is inside out, or folded, at one of its Gauss points."""
+def place(points: Floats) -> str:
+    """The centre of some points, for a message."""
+    return "(" + ", ".join(f"{x:.6g}" for x in np.reshape(points, (-1, 3)).mean(axis=0)) + ")"
+
+
+def inverted(points: Floats, cells: Cells) -> Iterator[tuple[Element, Ints]]:
+    """The cells of each kind that are inside out, or folded, at one of their Gauss points."""
     for element, block in cells.items():
-        bad = np.flatnonzero(
-            ~(jacobians(points[block], element, element.rule()[0]) > 0).all(axis=1)
+        sound = (jacobians(points[block], element, element.rule()[0]) > 0).all(axis=1)
+        if not sound.all():
+            yield element, np.flatnonzero(~sound)
+
+
+def check_cells(points: Floats, cells: Cells) -> None:
+    for element, bad in inverted(points, cells):
+        raise InputError(
+            f"{element} cell {bad[0] + 1}, near {place(points[cells[element][bad[0]]])}, is "
+            f"inverted ({len(bad)} in all). "
+            "Every cell needs a positive volume: check its node order and mid-side nodes."
         )
-        if len(bad):
-            centre = ", ".join(f"{x:.6g}" for x in points[block[bad[0]]].mean(axis=0))
-            raise InputError(
-                f"{element} cell {bad[0] + 1}, near ({centre}), is inverted ({len(bad)} in all). "
-                "Every cell needs a positive volume: check its node order and mid-side nodes."
-            )

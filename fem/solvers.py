@@ -70,9 +70,10 @@ def fitting(solver: Solver, unknowns: int) -> Solver:
     least = np.min(
         [[method.bytes(n / 1e5) for n in (*sizes, unknowns)] for method in solver], axis=0
     )
+    most = round(int(sizes[least[:-1] <= free][-1]), -3)
     raise ComputeError(
-        f"{unknowns:,} unknowns need about {least[-1] / 2**30:.2g} GB of memory, and {free / 2**30:.2g} GB "
-        f"are free: about {round(int(sizes[least[:-1] <= free][-1]), -3):,} would fit. Use a coarser mesh"
+        f"{unknowns:,} unknowns need about {least[-1] / 2**30:.2g} GB of memory, and "
+        f"{free / 2**30:.2g} GB are free: about {most:,} would fit. Use a coarser mesh"
     )
 
 
@@ -125,8 +126,7 @@ class Equations:
 def _conjugate_gradients(
     matrix: sparse.bsr_array, inverse: Inverse, forces: Floats, most: int, precision: float
 ) -> Floats:
-    """The flexible form, for each load at once, since an inverse in single precision is not symmetric."""
-
+    """For all loads at once, in the flexible form: a single-precision inverse is not symmetric."""
     multiply = product(matrix, np.arange(len(forces) // 3))
 
     def dot(a: Floats, b: Floats) -> Floats:

@@ -7,7 +7,7 @@ from fem.arrays import Floats, Ints
 from fem.elements import Element
 from fem.errors import InputError
 from fem.material import Elastic
-from fem.mesh import Mesh
+from fem.mesh import Mesh, place
 
 VOIGT = ((0, 1, 2, 0, 1, 0), (0, 1, 2, 1, 2, 2))
 """xx, yy, zz, xy, yz, xz, as VTK has them."""
@@ -58,8 +58,7 @@ def interpolation(mesh: Mesh, places: Floats) -> sparse.csr_array:
             outside[first],
         )
     if not np.all(best < 0.01):
-        where = ", ".join(f"{x:.6g}" for x in places[best.argmax()])
-        raise InputError(f"the point ({where}) is outside the body")
+        raise InputError(f"the point {place(places[best.argmax()])} is outside the body")
     rows = np.repeat(np.arange(len(places)), 20)
     return sparse.csr_array(
         (shapes.ravel(), (rows, nodes.ravel())), (len(places), len(mesh.points))

@@ -8,7 +8,7 @@ from scipy import linalg, sparse
 from fem.arrays import Floats, Mask
 from fem.errors import InputError
 from fem.loads import rigid_motions
-from fem.mesh import Mesh, components
+from fem.mesh import Mesh, components, place
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,10 @@ def check_held(mesh: Mesh, held: Floats) -> None:
         resisted = (held[pieces == piece] @ motions).reshape(-1, 6)
         _, values, vectors = np.linalg.svd(resisted, full_matrices=False)
         if len(free := vectors[values < 1e-6]):
-            near = ", ".join(f"{x:.6g}" for x in points.mean(axis=0))
-            body = f"the mesh has {pieces.max() + 1} unconnected pieces, and the one near ({near})"
+            body = (
+                f"the mesh has {pieces.max() + 1} unconnected pieces, and the one near "
+                f"{place(points)}"
+            )
             raise InputError(
                 f"{body if pieces.any() else 'the body'} is free to {_motions_in_words(free)}. "
                 "Add supports that stop this"

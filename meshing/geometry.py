@@ -54,7 +54,8 @@ class Geometry(Spec):
             small, large = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
             require(
                 sizes[large] <= SLENDERNESS * sizes[small],
-                f"{large} ({sizes[large]:g}) can be at most {SLENDERNESS:,.0f} times {small} ({sizes[small]:g})",
+                f"{large} ({sizes[large]:g}) can be at most {SLENDERNESS:,.0f} times {small} "
+                f"({sizes[small]:g})",
             )
         return self
 

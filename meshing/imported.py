@@ -11,7 +11,19 @@ from fem.crack import Crack, Front, make_front, trace_fronts, with_quarter_point
 from fem.elements import WEDGE15
 from fem.errors import InputError
 from fem.loads import surface
-from fem.mesh import Cells, Mesh, check_cells, edges, gather, node_mask, select, skin, touching
+from fem.mesh import (
+    Cells,
+    Mesh,
+    check_cells,
+    edges,
+    gather,
+    inverted,
+    node_mask,
+    place,
+    select,
+    skin,
+    touching,
+)
 from fem.model import Model
 from fem.supports import Supports, check_held, free_directions
 from fem.symmetry import mirror_of, reflect
@@ -94,8 +106,8 @@ def _plane(points: Floats, upper: Cells) -> tuple[Floats, float]:
     normal /= np.linalg.norm(normal) or 1
     require(
         bool(np.all(-on.normals @ normal > _FLAT)),
-        f"the faces near ({', '.join(f'{x:.6g}' for x in on.points.mean(axis=0))}) are not flat. A crack must be "
-        'plane near its front, its two faces must be in separate sets, and "normal" needs a flat surface',
+        f"the faces near {place(on.points)} are not flat. A crack must be plane near its front, "
+        'its two faces must be in separate sets, and "normal" needs a flat surface',
     )
     return np.where(np.abs(normal) < 1e-12, 0, normal), float(
         on.areas @ on.points @ normal / on.areas.sum()
@@ -134,14 +146,16 @@ def _front_nodes(raw: RawMesh, upper: Cells, beyond: Cells, names: Sequence[str]
     require(
         np.bincount(lines.ravel()).max() <= 2
         and not any(shared[b].all(axis=1).any() for b in upper.values()),
-        "upper_face and lower_face overlap, or the front branches. They may share only the front's nodes",
+        "upper_face and lower_face overlap, or the front branches. "
+        "They may share only the front's nodes",
     )
-    found = np.isin(np.arange(size), lines)
+    found = node_mask(lines, size)
     if names:
         given = np.any([raw.mask(name) for name in names], axis=0)
         require(
             bool(given[lines[:, :2]].all() and found[given].all()),
-            f"the front {', '.join(names)} is not where the crack's faces end. Check the sets, or leave front out",
+            f"the front {', '.join(names)} is not where the crack's faces end. "
+            "Check the sets, or leave front out",
         )
     return found
 
@@ -153,13 +167,12 @@ def _focused(mesh: Mesh, on_front: Mask) -> Mesh:
         turned = cells[WEDGE15][:, turns(WEDGE15)]
         cells[WEDGE15] = turned[np.arange(len(turned)), on_front[turned[:, :, 12]].argmax(axis=1)]
     focused = with_quarter_points(replace(mesh, cells=cells), on_front)
-    try:
-        check_cells(focused.points, touching(cells, on_front))
-    except InputError as error:
-        fault = str(error).partition(", is inverted")[0].partition(", ")[2]
+    near = touching(cells, on_front)
+    for element, bad in inverted(focused.points, near):
         raise InputError(
-            f"a cell at the front, {fault}, folds when its nodes move to the quarter points. Make the front's cells shorter, or less flat"
-        ) from None
+            f"a cell at the front, near {place(mesh.points[near[element][bad[0]]])}, folds when "
+            "its nodes move to the quarter points. Make the front's cells shorter, or less flat"
+        )
     return focused
 
 
@@ -197,7 +210,7 @@ def _model(mesh: Mesh, upper: Cells, lower: Cells, supports: Supports) -> Model:
 
 
 def _front(mesh: Mesh, chain: Ints, upper: Cells, lower: Cells, supports: Supports) -> Front:
-    near = np.isin(np.arange(len(mesh.points)), chain)
+    near = node_mask(chain, len(mesh.points))
     for _ in range(_RINGS - 1):
         near = node_mask(touching(upper, near), len(near)) | node_mask(
             touching(lower, near), len(near)

@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 from fem.arrays import Field, Floats, Ints, Mask
 from fem.crack import Crack, make_front, trace_fronts, turned_over, with_quarter_points
-from fem.errors import ComputeError, InputError
-from fem.mesh import Cells, Mesh, check_cells, components, edges, faces_within
+from fem.errors import ComputeError
+from fem.mesh import Cells, Mesh, components, edges, faces_within, inverted, place
 from fem.model import Model
 from fem.symmetry import Mirror, mirror_of, reflect
 from meshing.soup import Soup, where
@@ -63,11 +63,9 @@ def weld_uncracked(cells: Soup, planes: Planes, surfaces: dict[str, Field]) -> M
 
 
 def _check(mesh: Mesh) -> None:
-    try:
-        check_cells(mesh.points, mesh.cells)
-    except InputError as error:
-        fault = str(error).partition(". ")[0]
-        raise ComputeError(f"this geometry could not be meshed: {fault}") from error
+    for element, bad in inverted(mesh.points, mesh.cells):
+        near = place(mesh.points[mesh.cells[element][bad[0]]])
+        raise ComputeError(f"this geometry could not be meshed: a cell near {near} is inverted")
 
 
 def _finish(
@@ -130,7 +128,7 @@ def _reached(mesh: Mesh, height: Floats, tolerance: float, front: Mask, wake: Ma
 
 
 def open_crack(mesh: Mesh, height: Floats, split: Mask, front: Mask) -> tuple[Mesh, Cells, Cells]:
-    """Give the cells below the plane their own copies of the `split` nodes. Returns the faces too."""
+    """The mesh with copies of the `split` nodes below the plane, and the crack's two faces."""
     size = len(mesh.points)
     twin = np.where(split, size + np.cumsum(split) - 1, np.arange(size))
     cells = {

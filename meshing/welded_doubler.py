@@ -55,15 +55,18 @@ class WeldedDoubler(Geometry):
         welds, d = np.array(self.welds), self.weld_diameter
         for weld in welds[self._clearances < 0.01 * d][:1]:
             raise InputError(
-                f"welds: the weld at {weld.tolist()} is on the crack. Its centre must be 0.51 weld_diameter or more from it"
+                f"welds: the weld at {weld.tolist()} is on the crack. "
+                "Its centre must be 0.51 weld_diameter or more from it"
             )
         for i, j in sorted(KDTree(welds).query_pairs(d * (1 - 1e-9)))[:1]:
             raise InputError(
-                f"welds: those at {welds[i].tolist()} and {welds[j].tolist()} overlap. Their centres must be weld_diameter ({d:g}) or more apart"
+                f"welds: those at {welds[i].tolist()} and {welds[j].tolist()} overlap. "
+                f"Their centres must be weld_diameter ({d:g}) or more apart"
             )
         for weld in welds[((welds > 0) & (welds < d / 2 * (1 - 1e-9))).any(axis=1)][:1]:
             raise InputError(
-                f"welds: the weld at {weld.tolist()} overlaps its mirror image. Put it on the axis, or half a weld_diameter from it"
+                f"welds: the weld at {weld.tolist()} overlaps its mirror image. "
+                "Put it on the axis, or half a weld_diameter from it"
             )
         return self
 

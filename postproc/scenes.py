@@ -1,8 +1,5 @@
 """The 3D views of a model and its solution. Each draws into a plotter and returns its caption."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,11 +7,9 @@ import pyvista as pv
 from scipy.spatial import KDTree
 
 from fem.arrays import Floats
-from fem.contact import Pressure
 from fem.loads import rigid_motions, surface
 from fem.mesh import (
     Cells,
-    components,
     edges,
     gather,
     node_mask,
@@ -23,96 +18,26 @@ from fem.mesh import (
     skin,
     touching,
 )
-from fem.model import Model
-from postproc.front_curve import FrontCurve
-from postproc.shapes import patches, scaled_jacobians
-
-BODY, EDGE, CRACK, WEDGE, LOAD, SUPPORT = (
-    "#d9dee5",
-    "#3d4652",
-    "#d62728",
-    "#f2b134",
-    "#1f66c1",
-    "#2a9d55",
+from postproc.brushes import (
+    BODY,
+    CRACK,
+    LOAD,
+    SUPPORT,
+    WEDGE,
+    add_arrows,
+    add_bar,
+    add_faces,
+    look,
+    thinned,
 )
-
-CAPTION, SCENE, LEGEND = range(3)
-LAYOUT: dict[str, Any] = {"shape": (3, 1), "row_weights": [0.07, 0.81, 0.12], "border": False}
-"""The plotter's strips, so that no text lies over the mesh."""
-
-
-@dataclass(frozen=True)
-class Stage:
-    """A model, and where to look to see its crack."""
-
-    model: Model
-
-    @property
-    def points(self) -> Floats:
-        return self.model.mesh.points
-
-    @cached_property
-    def curves(self) -> list[FrontCurve]:
-        return [FrontCurve(front, self.points[front.nodes]) for front in self.model.crack.fronts]
-
-    @cached_property
-    def on_crack(self) -> Floats:
-        """The nodes of the crack that the first front belongs to."""
-        lines = edges(self.model.crack.upper)
-        cracks = components(np.vstack([lines[:, :2], lines[:, 1:]]), len(self.points))
-        return self.points[cracks == cracks[self.model.crack.fronts[0].nodes[0]]]
-
-    @property
-    def centre(self) -> Floats:
-        return (self.on_crack.min(axis=0) + self.on_crack.max(axis=0)) / 2
-
-    @property
-    def size(self) -> float:
-        return float(np.linalg.norm(np.ptp(self.on_crack, axis=0)))
-
-    @property
-    def up(self) -> Floats:
-        return self.curves[0].front.upward
-
-    @property
-    def toward(self) -> Floats:
-        """Along the first front and out of the body: toward +z for a through crack."""
-        curve = self.curves[0]
-        last = curve.front.surfaces[1]
-        return last if last[2] > 0.9 else -curve.front.sense * curve.e3[0]
-
-    @property
-    def upright(self) -> Floats:
-        """Up on the screen: y where the view is along z, whatever the crack's angle."""
-        return np.array([0.0, 1, 0]) if abs(self.toward[2]) > 0.999 else self.up
-
-    def lower_half(self) -> Cells:
-        height = (self.points - self.curves[0].nodes[0]) @ self.up
-        return select(self.model.mesh.cells, lambda block: height[block].mean(axis=1) < 0)
-
-    def opened_to_view(self) -> Cells:
-        """The body, cut through a crack that does not reach its surface."""
-        depth = (self.points - self.centre) @ self.toward * self.curves[0].front.closed
-        return select(self.model.mesh.cells, lambda block: depth[block].mean(axis=1) <= 0)
-
-
-@dataclass(frozen=True)
-class Shown:
-    """What is known of one load case. Without a solve, only its forces are."""
-
-    forces: Floats | None = None
-    u: Floats | None = None
-    von_mises: Floats | None = None
-    k: tuple[Floats, ...] = ()  # (s, K1, K2, K3) on each front
-    pressure: Pressure | None = None
-    weights: Callable[[], tuple[Floats, Floats]] | None = None  # points on the crack, and h there
-    magnify: float = 1.0
+from postproc.shapes import patches, scaled_jacobians
+from postproc.stage import Shown, Stage
 
 
 def body(plotter: Any, stage: Stage, shown: Shown) -> str:
     hidden = stage.curves[0].front.closed
-    _faces(plotter, stage.points, skin(stage.model.mesh.cells), opacity=0.25 if hidden else 1)
-    _faces(plotter, stage.points, stage.model.crack.upper, color=CRACK, lines=False)
+    add_faces(plotter, stage.points, skin(stage.model.mesh.cells), opacity=0.25 if hidden else 1)
+    add_faces(plotter, stage.points, stage.model.crack.upper, color=CRACK, lines=False)
     _outline(plotter, stage, stage.points)
     extent = float(np.linalg.norm(np.ptp(stage.points, axis=0)))
     if shown.forces is not None:
@@ -120,13 +45,13 @@ def body(plotter: Any, stage: Stage, shown: Shown) -> str:
     if stage.model.supports:
         held = np.linalg.eigh(stage.model.supports.held)
         node, way = np.nonzero(held[0] > 1e-8)
-        keep = np.isin(node, node[_thinned(stage.points[node], 0.12 * extent)])
+        keep = np.isin(node, node[thinned(stage.points[node], 0.12 * extent)])
         at, along = stage.points[node[keep]], 0.04 * extent * held[1][node[keep], :, way[keep]]
         along *= np.where(np.sum((stage.points.mean(axis=0) - at) * along, axis=1) < 0, -1, 1)[
             :, None
         ]
-        _arrows(plotter, at - along, along, SUPPORT)
-    _look(
+        add_arrows(plotter, at - along, along, SUPPORT)
+    look(
         plotter,
         (stage.points.min(axis=0) + stage.points.max(axis=0)) / 2,
         0.62 * extent,
@@ -149,15 +74,17 @@ def rosette(plotter: Any, stage: Stage, shown: Shown) -> str:
     curve, size = stage.curves[0], len(stage.points)
     node = 2 * (curve.segments // 2)
     centre, (_, up, along) = curve.nodes[node], curve.axes(np.array([node / 2]))[0]
-    near = np.isin(np.arange(size), curve.front.nodes[[node]])
+    near = node_mask(curve.front.nodes[[node]], size)
     for _ in range(4):
         cells = touching(stage.model.mesh.cells, near)
         near = node_mask(cells, size)
     offsets = stage.points - centre
     cells = select(cells, lambda block: (offsets[block] @ along).mean(axis=1) > 0)
     on_front = curve.front.mask(size)
-    _faces(plotter, stage.points, skin(select(cells, lambda block: ~on_front[block].any(axis=1))))
-    _faces(plotter, stage.points, skin(touching(cells, on_front)), color=WEDGE)
+    add_faces(
+        plotter, stage.points, skin(select(cells, lambda block: ~on_front[block].any(axis=1)))
+    )
+    add_faces(plotter, stage.points, skin(touching(cells, on_front)), color=WEDGE)
     _outline(
         plotter,
         stage,
@@ -166,15 +93,15 @@ def rosette(plotter: Any, stage: Stage, shown: Shown) -> str:
     )
     across = offsets[node_mask(cells, size)]
     across = across[np.abs(across @ along) < 0.3 * np.abs(across @ up) + 1e-9 * stage.size]
-    _look(plotter, centre, 1.35 * np.abs(across @ up).max(), -along, stage.up, slant=0.5)
+    look(plotter, centre, 1.35 * np.abs(across @ up).max(), -along, stage.up, slant=0.5)
     return "the rosette, cut at mid front: quarter-point cells yellow"
 
 
 def crack(plotter: Any, stage: Stage, shown: Shown) -> str:
     points, factor = _deformed(stage, shown)
-    _faces(plotter, points, skin(stage.opened_to_view()), color=BODY)
+    add_faces(plotter, points, skin(stage.opened_to_view()), color=BODY)
     _crack_faces(plotter, stage, points)
-    _look(plotter, stage.centre, 0.8 * stage.size, stage.toward, stage.upright)
+    look(plotter, stage.centre, 0.8 * stage.size, stage.toward, stage.upright)
     return f"the opened crack, displacements x {factor:.3g}"
 
 
@@ -186,7 +113,7 @@ def stress(plotter: Any, stage: Stage, shown: Shown) -> str:
     )
     away = KDTree(fronts).query(stage.points)[0] > 0.04 * stage.size
     top = float(np.percentile(shown.von_mises[away], 99))
-    _faces(
+    add_faces(
         plotter,
         points,
         skin(stage.opened_to_view()),
@@ -195,7 +122,7 @@ def stress(plotter: Any, stage: Stage, shown: Shown) -> str:
         clim=(0, top),
         cmap="turbo",
     )
-    _look(plotter, stage.centre, 1.1 * stage.size, stage.toward, stage.upright)
+    look(plotter, stage.centre, 1.1 * stage.size, stage.toward, stage.upright)
     return f"stress, capped near the front; displacements x {factor:.3g}"
 
 
@@ -214,7 +141,7 @@ def front(plotter: Any, stage: Stage, shown: Shown) -> str:
         actor = plotter.add_mesh(
             line.tube(radius=0.014 * stage.size), clim=limits, ambient=0.4, show_scalar_bar=False
         )
-    _bar(plotter, actor, f"K{mode + 1}")
+    add_bar(plotter, actor, f"K{mode + 1}")
     return f"K{mode + 1} along the front"
 
 
@@ -230,14 +157,14 @@ def contact(plotter: Any, stage: Stage, shown: Shown) -> str:
         return select(cells, lambda block: points[block, 1].mean(axis=1) > 0)
 
     on_bore = node_mask(bore, len(points))
-    _faces(
+    add_faces(
         plotter,
         points,
         select(skin(upper(stage.model.mesh.cells)), lambda block: ~on_bore[block].all(axis=1)),
     )
-    _faces(plotter, points, upper(bore), values, "contact pressure", cmap="inferno_r")
+    add_faces(plotter, points, upper(bore), values, "contact pressure", cmap="inferno_r")
     radius = np.hypot(*shown.pressure.points[0, :2])
-    _look(
+    look(
         plotter,
         np.array([0, 0.5 * radius, points[:, 2].mean()]),
         1.7 * radius,
@@ -255,7 +182,7 @@ def weights(plotter: Any, stage: Stage, shown: Shown) -> str:
     face = patches(stage.model.crack.lower, len(stage.points)).surface(stage.points)
     face["values"] = h[KDTree(places).query(face.cell_centers().points)[1]].clip(1e-300)
     low, high = np.percentile(np.abs(h), [15, 97])
-    _bar(
+    add_bar(
         plotter,
         plotter.add_mesh(
             face, log_scale=True, clim=(low, high), lighting=False, show_scalar_bar=False
@@ -271,7 +198,7 @@ def quality(plotter: Any, stage: Stage, shown: Shown) -> str:
     values = gather(
         (e.faces[k][0], scaled_jacobians(stage.points, e, block)) for e, k, block in sides
     )
-    _faces(
+    add_faces(
         plotter,
         stage.points,
         faces,
@@ -286,13 +213,13 @@ def quality(plotter: Any, stage: Stage, shown: Shown) -> str:
 
 def _lower_half(plotter: Any, stage: Stage, color: str | None) -> None:
     on_crack = node_mask(stage.model.crack.lower, len(stage.points))
-    _faces(
+    add_faces(
         plotter,
         stage.points,
         select(skin(stage.lower_half()), lambda block: ~on_crack[block].all(axis=1)),
     )
     if color:
-        _faces(plotter, stage.points, stage.model.crack.lower, color=color)
+        add_faces(plotter, stage.points, stage.model.crack.lower, color=color)
     _look_down(plotter, stage)
 
 
@@ -303,31 +230,8 @@ def _crack_faces(plotter: Any, stage: Stage, points: Floats) -> None:
         for side in (stage.model.crack.upper, stage.model.crack.lower)
     ]
     for side in faces:
-        _faces(plotter, points, side, color="#e8766d", lines=False)
+        add_faces(plotter, points, side, color="#e8766d", lines=False)
     _outline(plotter, stage, points, faces)
-
-
-def _faces(
-    plotter: Any,
-    points: Floats,
-    faces: Cells,
-    values: Floats | None = None,
-    title: str = "",
-    lines: bool = True,
-    **style: Any,
-) -> None:
-    pieces = patches(faces, len(points))
-    style |= {"show_scalar_bar": False} if title else {"color": style.get("color", BODY)}
-    actor = plotter.add_mesh(pieces.surface(points, values), ambient=0.45, diffuse=0.6, **style)
-    if title:
-        _bar(plotter, actor, title)
-    # Behind the edges, and a face that is drawn again in colour before its first drawing.
-    actor.mapper.SetResolveCoincidentTopologyToPolygonOffset()
-    actor.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(*[1 if lines else 0.5] * 2)
-    if lines:
-        plotter.add_mesh(
-            pieces.edges(points), color=EDGE, line_width=1, opacity=style.get("opacity", 1)
-        )
 
 
 def _outline(plotter: Any, stage: Stage, points: Floats, sides: list[Cells] | None = None) -> None:
@@ -376,35 +280,16 @@ def _loads(plotter: Any, stage: Stage, forces: Floats, extent: float) -> None:
         | node_mask(stage.model.crack.lower, len(forces))
     )[middles[loaded]].all()
     length = 0.25 * stage.size if on_crack else 0.07 * extent
-    keep = _thinned(at + 0.3 * length * np.sign(tractions), 0.7 * length)
+    keep = thinned(at + 0.3 * length * np.sign(tractions), 0.7 * length)
     # Linear within a factor of three, so that a light load beside a pin's still shows.
     shares = (sizes[loaded][keep] / sizes.max()).clip(0.33)
     arrows = tractions[keep] * (length * shares / sizes[loaded][keep])[:, None]
     pushing = np.sum(arrows * outward[keep], axis=1, keepdims=True) < 0
-    _arrows(plotter, at[keep] - arrows * (pushing & (not on_crack)), arrows, LOAD)
-
-
-def _thinned(points: Floats, spacing: float) -> Floats:
-    return np.unique(np.round(points / spacing), axis=0, return_index=True)[1]
-
-
-def _arrows(plotter: Any, starts: Floats, vectors: Floats, color: str) -> None:
-    plotter.add_arrows(starts, vectors, color=color, ambient=0.4)
-
-
-def _bar(plotter: Any, actor: Any, title: str) -> None:
-    plotter.subplot(LEGEND, 0)
-    place = {"position_x": 0.15, "position_y": 0.1, "width": 0.7, "height": 0.8}
-    fonts = {"title_font_size": 17, "label_font_size": 15, "color": "black"}
-    bar = plotter.add_scalar_bar(
-        title, mapper=actor.mapper, fmt="%.4g", n_labels=4, vertical=False, **place, **fonts
-    )
-    bar.SetVerticalTitleSeparation(6)
-    plotter.subplot(SCENE, 0)
+    add_arrows(plotter, at[keep] - arrows * (pushing & (not on_crack)), arrows, LOAD)
 
 
 def _look_down(plotter: Any, stage: Stage) -> None:
-    _look(
+    look(
         plotter,
         stage.centre,
         0.72 * stage.size,
@@ -412,20 +297,3 @@ def _look_down(plotter: Any, stage: Stage) -> None:
         -stage.toward,
         slant=0.3,
     )
-
-
-def _look(
-    plotter: Any, at: Floats, radius: float, toward: Floats, up: Floats, slant: float = 1.0
-) -> None:
-    """Fill the view with a ball, seen from a little above and to the side of `toward`."""
-    toward = toward / np.linalg.norm(toward)
-    side = np.cross(up, toward)
-    eye = toward + slant * (0.45 * side / np.linalg.norm(side) + 0.3 * up)
-    plotter.enable_parallel_projection()
-    plotter.camera_position = [
-        at + 4 * np.ptp(np.reshape(plotter.bounds, (3, 2)), axis=1).max() * eye,
-        at,
-        up,
-    ]
-    plotter.camera.parallel_scale = radius
-    plotter.reset_camera_clipping_range()

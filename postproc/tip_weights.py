@@ -41,7 +41,7 @@ def apply_tip(weights: TipWeights, stresses: Field) -> Floats:
 
 
 def fit_tip(c: float, length: float, turn: Floats, reference: Callable[[Field], Floats]) -> Floats:
-    """D, from `reference`, which gives the tip's K (m) for any stresses as `apply_tip` takes them."""
+    """D, from `reference`, which gives the tip's K (m) for stresses as `apply_tip` takes them."""
     branches = 1 if c == length else 2
     x, terms = _quadrature(c, length, branches)
     count = 3 * branches
@@ -51,13 +51,11 @@ def fit_tip(c: float, length: float, turn: Floats, reference: Callable[[Field], 
     def loads(x: Floats) -> Floats:
         return legendre.legvander(2 * x / length - 1, count - 1)
 
+    def k_of(j: int, row: Floats) -> Floats:
+        return reference(lambda x: np.outer(loads(x)[:, j], row))
+
     integrals = np.einsum("bnp,pl->lbn", terms, loads(x))
-    k = np.array(
-        [
-            [reference(lambda x, j=j, row=row: np.outer(loads(x)[:, j], row)) for row in turn]
-            for j in range(count)
-        ]
-    ).swapaxes(1, 2)
+    k = np.array([[k_of(j, row) for row in turn] for j in range(count)]).swapaxes(1, 2)
     lead = integrals[:, :, 0].sum(axis=1)[:, None, None] * np.eye(3)
     matrix = integrals[:, :, 1:].reshape(count, count)
     # What is left comes from a short second branch, whose terms the loads cannot tell apart.

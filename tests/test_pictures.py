@@ -22,7 +22,10 @@ NAME = "<script>document.title='$x_$'</script>"
 CASE = f"""
 geometry = {{ kind = "edge_crack", width = 3, height = 6, thickness = 1, crack_length = 1 }}
 material = {{ E = 1000, nu = 0.3 }}
-loads = [{{ name = "{NAME}", kind = "tension", stress = 1 }}, {{ name = "b", kind = "bending", stress = -1 }}]
+loads = [
+  {{ name = "{NAME}", kind = "tension", stress = 1 }},
+  {{ name = "b", kind = "bending", stress = -1 }},
+]
 accuracy = {{ level = 1 }}
 """
 STRIP = cf.EdgeCrack(width=3, height=6, thickness=1, crack_length=1)
@@ -138,9 +141,15 @@ def test_the_report_opens_offline_and_names_stay_text(cli, graphics):
     assert cli("report", "case.toml", "--output", "r.html").status == 0
     page = Path("r.html").read_text(encoding="utf-8")
     assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="([^"]*)"', page))
-    probe = "<script>onload = () => document.body.dataset.widths = [...document.images].map(i => i.naturalWidth)</script>"
+    probe = (
+        "<script>onload = () => document.body.dataset.widths = [...document.images].map(i => "
+        "i.naturalWidth)</script>"
+    )
     Path("probed.html").write_text(page + probe, encoding="utf-8")
-    quiet = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    quiet = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync"
+    )
     line = [
         "chromium",
         *quiet.split(),

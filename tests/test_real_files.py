@@ -1,6 +1,5 @@
 """Case files and tables as people and spreadsheets save them."""
 
-
 import numpy as np
 import openpyxl
 import pytest
@@ -16,7 +15,10 @@ from meshing.mesh_file import read_mesh
 CASE = (EXAMPLES / "arc_crack.toml").read_text()
 TABLE = "x,normal,shear_x\n0,1500.5,-2\n1.25,3,0.5\n2.5,-40,0\n"
 STUDY = CASE + '[sweep]\n"a/t" = [1.2, 2]\n'
-DECK = "*NODE\n1, 0, 0, 0\n*ELEMENT, TYPE=C3D10, ELSET=a\n1,1,1,1,1,1,1,1,1,1,1\n*NSET, NSET=b, GENERATE\n1, 1\n*SURFACE, NAME=c\na, S1\n"
+DECK = (
+    "*NODE\n1, 0, 0, 0\n*ELEMENT, TYPE=C3D10, ELSET=a\n1,1,1,1,1,1,1,1,1,1,1\n"
+    "*NSET, NSET=b, GENERATE\n1, 1\n*SURFACE, NAME=c\na, S1\n"
+)
 
 
 @pytest.mark.parametrize(
@@ -48,10 +50,10 @@ def test_case_files(tmp_path, data):
         TABLE.replace(",", "\t").encode("utf-16"),
         TABLE.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode(),
         b"sep=;\nx;normal;shear_x;\n0;1500,5;-2;\n;;;\n1,25;3;0,5;\n2,5;-40;0;\n",
-        "Contrainte r\N{LATIN SMALL LETTER E WITH ACUTE}siduelle along x\n\nX (mm),Normal [MPa],Shear_X\nmm,N/mm\N{SUPERSCRIPT TWO},MPa\n0,1500.5,-2\n1.25,3,0.5\n2.5,-40,0".encode(
-            "cp1252"
-        ),
-        b"# x   normal (MPa)  shear_x\n  2.5D+00  -4.0d1  0\n  0  1.5005D+03  -2\n\n  1.25  3  .5\n",
+        "Contrainte résiduelle along x\n\nX (mm),Normal [MPa],Shear_X\n"
+        "mm,N/mm²,MPa\n0,1500.5,-2\n1.25,3,0.5\n2.5,-40,0".encode("cp1252"),
+        b"# x   normal (MPa)  shear_x\n"
+        b"  2.5D+00  -4.0d1  0\n  0  1.5005D+03  -2\n\n  1.25  3  .5\n",
         b'"x","normal","shear_x"\n"0","1500,5","-2"\n"1,25","3","0,5"\n"2,5","-40","0"\n',
     ],
     ids=range(7),

@@ -25,21 +25,26 @@ from fem.files import check_writable, write_text
 from meshing.welded_doubler import WeldedDoubler
 
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1d2530; max-width: 1100px; margin: 2em auto; padding: 0 1em }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1d2530;
+       max-width: 1100px; margin: 2em auto; padding: 0 1em }
 h2 { border-bottom: 1px solid #c9d0d9; margin-top: 1.6em }
 table { border-collapse: collapse; margin: .6em 0; font-variant-numeric: tabular-nums }
-th, td { padding: .15em .7em; text-align: left; border-bottom: 1px solid #e3e7ec; overflow-wrap: anywhere }
+th, td { padding: .15em .7em; text-align: left; border-bottom: 1px solid #e3e7ec;
+         overflow-wrap: anywhere }
 img { max-width: 100%; display: block; margin: .6em 0 }
 .note { background: #fff4d6; border-left: 4px solid #e0a100; padding: .4em .8em }
 """
 _CONVENTIONS = (
-    "Units are those of the input, with no conversion. y is the load's direction, x the width and z the thickness.",
-    "At a point of a front, e1 is the direction of growth, e2 the crack's normal and e3 = e1 x e2. K1, K2 and K3 "
-    "have the signs of the stresses 22, 12 and 23 just ahead of it.",
+    "Units are those of the input, with no conversion. "
+    "y is the load's direction, x the width and z the thickness.",
+    "At a point of a front, e1 is the direction of growth, e2 the crack's normal and e3 = e1 x e2.",
+    "K1, K2 and K3 have the signs of the stresses 22, 12 and 23 just ahead of the front.",
     "On a through crack e3 points toward +z. On any other crack e2 points toward the upper face.",
     "s runs from 0 to 1 along the front. G follows from K in plane strain.",
-    "K has no limit where a front meets a free surface. Points there are flagged, and tip values are read at the inset.",
-    "The error bounds each of a row's three K. It covers the mesh, not how well the model describes the part.",
+    "K has no limit where a front meets a free surface. "
+    "Points there are flagged, and tip values are read at the inset.",
+    "The error bounds each of a row's three K. "
+    "It covers the mesh, not how well the model describes the part.",
 )
 
 
@@ -65,10 +70,10 @@ def write_report(case: Case, path: str | Path, *, progress: Progress | None = No
             "Checks": html_table([["check", "finding"], *checks(refined, result)])
             + _image(plot_convergence(result), "convergence"),
         }
-    points = base64.b64encode(csv_text([COLUMNS, *rows(result)]).encode()).decode()
+    data = _data_url("text/csv", csv_text([COLUMNS, *rows(result)]).encode())
     sections = {
         "Results": result_html(result)
-        + f'<p><a download="k.csv" href="data:text/csv;base64,{points}">Every point, as CSV</a></p>',
+        + f'<p><a download="k.csv" href="{data}">Every point, as CSV</a></p>',
         "Input": html_table([["table", "key", "value"], *_inputs(case)]),
         **sections,
         "Conventions": "<ul>"
@@ -103,10 +108,10 @@ def _views(case: Case, solved: Trial) -> Iterator[str]:
     try:
         from crackfront.pictures.viewer import NO_GRAPHICS, Viewer, can_render, overview
     except ImportError as error:
-        yield f'<p class="note">No 3D pictures: PyVista cannot be loaded ({escape(str(error))}).</p>'
+        yield _no_pictures(f"PyVista cannot be loaded ({error})")
         return
     if not can_render():
-        yield f'<p class="note">No 3D pictures: {escape(NO_GRAPHICS)}.</p>'
+        yield _no_pictures(NO_GRAPHICS)
         return
     viewer = Viewer(case, solved)
     for k, name in enumerate(viewer.loads):
@@ -128,4 +133,12 @@ def _image(figure: Figure, description: str) -> str:
 
 
 def _png(file: io.BytesIO, description: str) -> str:
-    return f'<img alt="{description}" src="data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}">'
+    return f'<img alt="{description}" src="{_data_url("image/png", file.getvalue())}">'
+
+
+def _data_url(kind: str, data: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _no_pictures(why: str) -> str:
+    return f'<p class="note">No 3D pictures: {escape(why)}.</p>'

@@ -26,8 +26,9 @@ from fem.solvers import SOLVERS
 from fem.stress import nodal_stress
 from meshing.spec import own_key, require
 from postproc import scenes
-from postproc.scenes import Shown, Stage
+from postproc.brushes import CAPTION, LAYOUT, SCENE
 from postproc.shapes import unstructured_grid
+from postproc.stage import Shown, Stage
 
 OF_THE_MESH = ("body", "cutaway", "rosette", "quality")
 OF_THE_SOLUTION = ("crack", "stress", "front", "contact", "weights")
@@ -59,7 +60,7 @@ class Viewer:
 
     def draw(self, plotter: Any, view: str, keys: bool = False) -> None:
         plotter.set_background("white")
-        plotter.subplot(scenes.SCENE, 0)
+        plotter.subplot(SCENE, 0)
         caption = getattr(scenes, view)(
             plotter, self._stage, replace(self._shown(self.load), magnify=self.magnify)
         )
@@ -98,7 +99,7 @@ class Viewer:
 
     def window(self, view: str) -> Any:
         plotter: Any = _plotter([1200, 900], title="crackfront")
-        plotter.subplot(scenes.SCENE, 0)
+        plotter.subplot(SCENE, 0)
 
         def change(views: int = 0, loads: int = 0, magnify: float = 1) -> None:
             nonlocal view
@@ -173,7 +174,8 @@ def view(
         check_writable(Path(output))
     elif sys.platform == "linux" and not (in_notebook or os.environ.get("DISPLAY")):
         raise ComputeError(
-            "there is no screen for a window (DISPLAY is not set). Write a picture with --output FILE.png"
+            "there is no screen for a window (DISPLAY is not set). "
+            "Write a picture with --output FILE.png"
         )
     if not can_render():
         raise ComputeError(NO_GRAPHICS)
@@ -209,12 +211,7 @@ def grid(case: Case, *, solve: bool = False) -> pv.UnstructuredGrid:
     model = solution.model if solution else unsolved_model(case)
     data = unstructured_grid(model.mesh)
     for name, members in named_sets(case, model).items():
-        nodes = (
-            node_mask(members, data.n_points)
-            if isinstance(members, dict)
-            else np.isin(np.arange(data.n_points), members)
-        )
-        data.point_data[name] = nodes.astype(np.uint8)
+        data.point_data[name] = node_mask(members, data.n_points).astype(np.uint8)
     data.point_data.update(dict(solution_fields(case, solution)) if solution else {})
     return data
 
@@ -222,14 +219,13 @@ def grid(case: Case, *, solve: bool = False) -> pv.UnstructuredGrid:
 @cache
 def can_render() -> bool:
     """Tried in another process, since VTK aborts where it finds no OpenGL."""
-    script = "import pyvista as v; p = v.Plotter(off_screen=True); p.add_mesh(v.Cube()); assert p.screenshot().std()"
+    script = (
+        "import pyvista as v; p = v.Plotter(off_screen=True); p.add_mesh(v.Cube()); "
+        "assert p.screenshot().std()"
+    )
     try:
-        return (
-            subprocess.run(
-                [sys.executable, "-P", "-c", script], capture_output=True, timeout=120
-            ).returncode
-            == 0
-        )
+        line = [sys.executable, "-P", "-c", script]
+        return subprocess.run(line, capture_output=True, timeout=120).returncode == 0
     except (OSError, subprocess.TimeoutExpired):
         return False
 
@@ -246,14 +242,14 @@ def _mid_front_weights(case: Case, solved: Trial) -> tuple[Floats, Floats]:
 
 def _plotter(size: list[int], **options: Any) -> Any:
     pv.vtk_verbosity("off")  # it warns of each way to draw that it tries before one works
-    return pv.Plotter(window_size=size, **scenes.LAYOUT, **options)
+    return pv.Plotter(window_size=size, **LAYOUT, **options)
 
 
 def _label(plotter: Any, text: str) -> None:
-    plotter.subplot(scenes.CAPTION, 0)
+    plotter.subplot(CAPTION, 0)
     actor = plotter.add_text(text, position=(0.012, 0.5), viewport=True, font_size=9, color="black")
     actor.GetTextProperty().SetVerticalJustificationToCentered()
-    plotter.subplot(scenes.SCENE, 0)
+    plotter.subplot(SCENE, 0)
 
 
 def _next(choices: list[str], current: str, step: int) -> str:

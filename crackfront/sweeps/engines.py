@@ -81,7 +81,8 @@ def dask_engine(address: str) -> Iterator[Engine]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "a scheduler needs Dask: install crackfront's extra \"dask\", or run 'pip install distributed'"
+            'a scheduler needs Dask: install crackfront\'s extra "dask", '
+            "or run 'pip install distributed'"
         ) from None
     try:
         client: Any = Client(address, timeout=15, set_as_default=False)  # type: ignore[no-untyped-call]

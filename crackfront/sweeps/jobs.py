@@ -35,9 +35,8 @@ def run_job(job: Job, expected_version: str) -> dict[str, Outcome]:
     if __version__ != expected_version:
         raise ComputeError(f"a worker has crackfront {__version__}, not {expected_version}")
     try:
-        results = (
-            _together(job) if len(job.cases) > 1 or job.contacts else [analyse(*job.cases.values())]
-        )
+        shared = len(job.cases) > 1 or job.contacts
+        results = _together(job) if shared else [analyse(case) for case in job.cases.values()]
     except (InputError, ComputeError) as error:
         if len(job.cases) == 1:
             return dict.fromkeys(job.cases, Outcome(None, str(error), versions()))

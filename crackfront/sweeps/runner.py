@@ -54,7 +54,10 @@ class Sweep:
     def __repr__(self) -> str:
         failed = sum(run.result is None for run in self.runs)
         short = sum(not run.result.converged for run in self.runs if run.result)
-        return f"{len(self.runs):,} cases: {self.computed:,} computed now, {failed:,} failed, {short:,} short of the tolerance"
+        return (
+            f"{len(self.runs):,} cases: {self.computed:,} computed now, {failed:,} failed, "
+            f"{short:,} short of the tolerance"
+        )
 
 
 def sweep(
@@ -76,8 +79,8 @@ def sweep(
         "workers must be 1 or more, and is not for a scheduler",
     )
     folder = Path(store)
-    keys = [variant.case and storage.key_of(variant.case) for variant in study._variants]
-    cases = {key: v.case for key, v in zip(keys, study._variants, strict=True) if key and v.case}
+    keys = [storage.key_of(v.case) if v.case else "" for v in study._variants]
+    cases = {key: v.case for key, v in zip(keys, study._variants, strict=True) if v.case}
     storage.open_store(folder)
     outcomes = {key: Outcome(result) for key in cases if (result := storage.load(folder, key))}
     stored, computed = len(outcomes), 0

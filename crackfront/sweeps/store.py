@@ -89,7 +89,8 @@ def load(folder: Path, key: str) -> Result | None:
         record = json.loads(path.read_text(encoding="utf-8"))
         require(
             record["version"] <= VERSION,
-            f"{path} has format version {record['version']}, and this crackfront reads up to {VERSION}: upgrade it",
+            f"{path} has format version {record['version']}, "
+            f"and this crackfront reads up to {VERSION}: upgrade it",
         )
         return _result(record["result"]) if record["key"] == key and record["result"] else None
     except InputError:
@@ -100,10 +101,11 @@ def load(folder: Path, key: str) -> Result | None:
 
 def _result(table: dict[str, Any]) -> Result:
     parts = {"curves": Curve, "contacts": Contact, "welds": Welds, "meshes": Step}
-    rebuilt = {
+    rebuilt: dict[str, Any] = {
         name: tuple(kind(**_arrays(each)) for each in table[name]) for name, kind in parts.items()
     }
-    return Result(**table | rebuilt | {"notes": tuple(table["notes"])})
+    rebuilt["notes"] = tuple(table["notes"])
+    return Result(**table | rebuilt)
 
 
 def _arrays(table: dict[str, Any]) -> dict[str, Any]:

@@ -80,7 +80,8 @@ def read_study(path: str | Path) -> Study:
     try:
         require(
             isinstance(tables.get("sweep"), dict),
-            'a study needs a [sweep] table, with lines such as "geometry.crack_length" = [20, 25, 30]',
+            'a study needs a [sweep] table, with lines such as "geometry.crack_length" = [20, 25, '
+            "30]",
         )
         sweep = dict(_flattened(tables.pop("sweep")))
         cases = sweep.pop("cases", None)

@@ -43,7 +43,8 @@ def read_general(path: Path) -> RawMesh:
     for block in mesh.cells:
         require(
             block.dim < 3 or block.type in _SOLIDS,
-            f"{path} has {len(block)} cells of the kind {block.type}. The kinds that work are {SUPPORTED}",
+            f"{path} has {len(block)} cells of the kind {block.type}. "
+            f"The kinds that work are {SUPPORTED}",
         )
     cells = gather((_SOLIDS[block.type], block.data) for block in mesh.cells if block.dim == 3)
 
@@ -113,14 +114,7 @@ def write_vtu(
     """Each set becomes an array that is 1 at its nodes."""
     import meshlane
 
-    data = dict(fields)
-    for name, members in sets.items():
-        marked = (
-            node_mask(members, len(points))
-            if isinstance(members, dict)
-            else np.isin(np.arange(len(points)), members)
-        )
-        data[name] = marked.astype(np.uint8)
+    data = fields | {name: node_mask(s, len(points)).astype(np.uint8) for name, s in sets.items()}
     blocks = [(_NAMES[element], block) for element, block in cells.items()]
     escaped = {_xml_text(name): values for name, values in data.items()}
     meshlane.vtu.write(str(path), meshlane.Mesh(points, blocks, point_data=escaped))

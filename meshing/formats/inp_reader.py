@@ -153,7 +153,8 @@ def _read(deck: _Deck, block: Block, scope: str, placing: Floats) -> None:
             deck.surfaces[_named(scope, block.option("NAME"))] += _surface(deck, block, scope)
         case keyword if keyword in _GENERATORS or keyword == "SYSTEM" and block.lines:
             raise InputError(
-                f"{block.where}: *{block.title} changes the mesh and is not supported. Export the mesh with every node and element listed"
+                f"{block.where}: *{block.title} changes the mesh and is not supported. "
+                "Export the mesh with every node and element listed"
             )
         case keyword if keyword not in _STRUCTURE:
             deck.ignored[block.title] = None
@@ -186,7 +187,8 @@ def _elements(deck: _Deck, block: Block, scope: str) -> None:
         count = int(carrier[1] or int(carrier[2]) + 1)
     else:
         raise InputError(
-            f"{block.where}: elements of type {kind} are not supported. The solids that work are C3D20, C3D15 and C3D10"
+            f"{block.where}: elements of type {kind} are not supported. "
+            "The solids that work are C3D20, C3D15 and C3D10"
         )
     row: list[Label] = []
     for where, text in block.lines:

@@ -50,11 +50,7 @@ def mesh_lines(
 
     taken = {"NALL", "EALL"}
     for name, members in sets.items():
-        nodes = (
-            np.flatnonzero(node_mask(members, len(points)))
-            if isinstance(members, dict)
-            else members
-        )
+        nodes = np.flatnonzero(node_mask(members, len(points)))
         label = re.sub(r"[^A-Z0-9_]", "_", name.upper())[:70]
         label = label if label[:1].isalpha() else f"SET_{label}"
         while label in taken:

@@ -8,7 +8,7 @@ import numpy as np
 from fem.arrays import Floats, Ints, Mask
 from fem.elements import HEX20, WEDGE15, Element
 from fem.errors import InputError
-from fem.mesh import Cells, components, gather, jacobians, node_mask
+from fem.mesh import Cells, components, gather, jacobians, node_mask, place
 from meshing.spec import require, suggestion
 
 SUPPORTED = "hex20 (also collapsed), wedge15, tet10 and pyramid13"
@@ -47,8 +47,7 @@ class RawMesh:
         raise InputError(f"{self.name} has no set {name!r}. {known}")
 
     def mask(self, name: str) -> Mask:
-        marked = np.zeros(len(self.points), dtype=bool)
-        marked[self.sets[self.key(name)]] = True
+        marked = node_mask(self.sets[self.key(name)], len(self.points))
         require(bool(marked.any()), f"the set {name!r} of {self.name} has no node of a solid cell")
         return marked
 
@@ -75,8 +74,9 @@ def tidy(raw: RawMesh) -> RawMesh:
         repeats = (np.diff(np.sort(block, axis=1), axis=1) == 0).any(axis=1)
         require(
             not repeats.any(),
-            f"{raw.name} has a {element} cell that is collapsed in a way that is not supported, near "
-            f"{_place(raw.points[block[repeats.argmax()]])}. Only a hex20 may be collapsed, along one face",
+            f"{raw.name} has a {element} cell near {place(raw.points[block[repeats.argmax()]])} "
+            "that is collapsed in a way that is not supported. Only a hex20 may be collapsed, "
+            "along one face",
         )
     used = node_mask(cells, len(raw.points))
     numbers = np.cumsum(used) - 1
@@ -87,10 +87,6 @@ def tidy(raw: RawMesh) -> RawMesh:
     return replace(
         raw, points=raw.points[used], cells={e: numbers[b] for e, b in cells.items()}, sets=sets
     )
-
-
-def _place(points: Floats) -> str:
-    return "(" + ", ".join(f"{x:.6g}" for x in points.mean(axis=0)) + ")"
 
 
 def _once(block: Ints) -> Ints:
@@ -112,7 +108,7 @@ def _ordered(raw: RawMesh, element: Element, block: Ints) -> Ints:
     require(
         not astray.any(),
         f"{raw.name}: {astray.sum()} {element} cells have a mid-side node that is not on its edge, "
-        f"the first near {_place(x[astray.argmax()])}. Check the file's node order",
+        f"the first near {place(x[astray.argmax()])}. Check the file's node order",
     )
     mirrored = np.all(jacobians(x, element, element.rule()[0]) < 0, axis=1)
     if mirrored.sum() < max(2, 0.1 * len(block)):
@@ -136,7 +132,7 @@ def turns(element: Element) -> Ints:
 
 
 def _uncollapsed(points: Floats, hexes: Ints) -> tuple[Ints, Ints, Ints]:
-    """The true hexahedra, wedges for those with a face collapsed to a line, and each node's stand-in."""
+    """The true hexahedra, wedges for the collapsed ones, and each node's stand-in."""
     x = points[hexes]
     lengths = np.linalg.norm(np.diff(x[:, HEX20.edges], axis=2)[:, :, 0], axis=-1)
     # Against the middling edges, since cells at a front can be thousands of times longer than wide.
