@@ -6,52 +6,51 @@ import numpy as np
 from scipy import sparse
 
 from fem.arrays import Floats, Ints
-from fem.jit import kernel, over_rows
+from fem.jit import exact_kernel, fma, kernel, over_rows
 
 
-def product(matrix: sparse.bsr_array, own: Ints) -> Callable[[Floats], Floats]:
-    """The function from vectors (rows, l) to matrix @ vectors. `own` is each row's node.
+def product(matrix: sparse.bsr_array) -> Callable[[Floats], Floats]:
+    """The function from vectors (rows, l) to matrix @ vectors, summed to twice the usual digits.
 
-    A row's terms are taken relative to its node's displacement. Otherwise they would cancel
-    by many digits in small or flat cells, and K would depend on how each solver rounds.
+    A row's terms cancel by many digits in small or flat cells, and in a thin plate's bending.
+    With plain sums, K would depend on how each solver rounds.
     """
     assert matrix.blocksize == (3, 3)
     storage = matrix.indptr, matrix.indices, matrix.data
-    sums = np.add.reduceat(matrix.data, matrix.indptr[:-1])
+    most = 3 * np.diff(matrix.indptr).max() * max(matrix.data.max(), -matrix.data.min())
 
     def multiply(vectors: Floats) -> Floats:
-        out = np.empty((matrix.shape[0], vectors.shape[1]))
-        over_rows(_multiply, matrix.indptr, storage, own, sums, np.ascontiguousarray(vectors), out)
+        x, out = np.ascontiguousarray(vectors), np.empty((matrix.shape[0], vectors.shape[1]))
+        over_rows(_multiply, matrix.indptr, storage, 4 * most * np.abs(x).max(axis=0), x, out)
         return out
 
     return multiply
 
 
-@kernel
+@exact_kernel
 def _multiply(
-    first: int,
-    last: int,
-    storage: tuple[Ints, Ints, Floats],
-    own: Ints,
-    sums: Floats,
-    x: Floats,
-    out: Floats,
+    first: int, last: int, storage: tuple[Ints, Ints, Floats], big: Floats, x: Floats, out: Floats
 ) -> None:
+    """Sums start from a number so big that what each addition rounds off is known exactly."""
     indptr, indices, data = storage
     for row in range(first, last):
         for load in range(x.shape[1]):
-            a0, a1, a2 = x[3 * own[row], load], x[3 * own[row] + 1, load], x[3 * own[row] + 2, load]
-            y0 = y1 = y2 = 0.0
+            y0 = y1 = y2 = (big[load], 0.0)
             for k in range(indptr[row], indptr[row + 1]):
-                n = 3 * indices[k]
-                x0, x1, x2 = x[n, load] - a0, x[n + 1, load] - a1, x[n + 2, load] - a2
-                y0 += data[k, 0, 0] * x0 + data[k, 0, 1] * x1 + data[k, 0, 2] * x2
-                y1 += data[k, 1, 0] * x0 + data[k, 1, 1] * x1 + data[k, 1, 2] * x2
-                y2 += data[k, 2, 0] * x0 + data[k, 2, 1] * x1 + data[k, 2, 2] * x2
-            for i, y in enumerate((y0, y1, y2)):
-                out[3 * row + i, load] = (
-                    y + sums[row, i, 0] * a0 + sums[row, i, 1] * a1 + sums[row, i, 2] * a2
-                )
+                for j in range(3):
+                    value = x[3 * indices[k] + j, load]
+                    y0 = _add(y0, data[k, 0, j], value)
+                    y1 = _add(y1, data[k, 1, j], value)
+                    y2 = _add(y2, data[k, 2, j], value)
+            for i, (total, lost) in enumerate((y0, y1, y2)):
+                out[3 * row + i, load] = (total - big[load]) + lost
+
+
+@exact_kernel
+def _add(before: tuple[float, float], a: float, b: float) -> tuple[float, float]:
+    """A sum and what it has lost to rounding, with a b added."""
+    total = fma(a, b, before[0])
+    return total, before[1] + fma(a, b, before[0] - total)
 
 
 def constrain(matrix: sparse.bsr_array, free: Floats) -> None:

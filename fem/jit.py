@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import intrinsic
 
 from fem.arrays import Ints
 
@@ -20,13 +21,26 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, fastmath: set[str] | bool = _FAST_MATH) -> Function:
     """Compile on first use, and cache on disk where some folder is writable."""
-    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "fastmath": fastmath, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:
         return cast(Function, numba.njit(**options)(function))
+
+
+def exact_kernel(function: Function) -> Function:
+    """A kernel whose arithmetic is not reordered."""
+    return kernel(function, fastmath=False)
+
+
+def _fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    return a(a, b, c), lambda context, builder, signature, values: builder.fma(*values)
+
+
+fma: Callable[[float, float, float], float] = intrinsic(_fma)
+"""a b + c with one rounding, for kernels."""
 
 
 def thread_count() -> int:

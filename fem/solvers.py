@@ -127,7 +127,7 @@ def _conjugate_gradients(
     matrix: sparse.bsr_array, inverse: Inverse, forces: Floats, most: int, precision: float
 ) -> Floats:
     """For all loads at once, in the flexible form: a single-precision inverse is not symmetric."""
-    multiply = product(matrix, np.arange(len(forces) // 3))
+    multiply = product(matrix)
 
     def dot(a: Floats, b: Floats) -> Floats:
         return np.einsum("rl,rl->l", a, b)
@@ -137,12 +137,11 @@ def _conjugate_gradients(
         residual = forces - multiply(u)
         direction = step = inverse(residual)
         error = dot(residual, step)
-        drifted = False
         for _ in range(most):
             going = np.abs(error) > precision**2 * np.abs(dot(forces, u))
             if not going.any():
                 break
-            drifted, change = True, multiply(direction)
+            change = multiply(direction)
             curvature = np.where(going, dot(direction, change), np.inf)
             length = dot(residual, direction) / curvature
             u += length * direction
@@ -153,12 +152,12 @@ def _conjugate_gradients(
         else:
             raise RuntimeError("the iterations stalled")
 
-        # The residual that was carried along drifts from the true one.
-        true = forces - multiply(u) if drifted else residual
-        lost = np.abs(dot(true, inverse(true))) if drifted else np.abs(error)
-        terms = np.abs(forces).max(axis=0) + np.abs(matrix.data[:, 0, 0]).max() * np.abs(u).max(
-            axis=0
-        )
+        # Worked out afresh, and with plain sums: their round-off is as large as that in the
+        # matrix itself, which no solver can undo.
+        true = forces - matrix @ u
+        lost = np.abs(dot(true, inverse(true)))
+        stiffest = matrix.data[:, 0, 0].max()
+        terms = np.abs(forces).max(axis=0) + stiffest * np.abs(u).max(axis=0)
         if not (
             np.all(lost <= ROUND_OFF**2 * dot(forces, u)) and np.all(np.abs(true) <= 1e-8 * terms)
         ):

@@ -41,7 +41,7 @@ def two_level(matrix: sparse.bsr_array, mesh: Mesh) -> Inverse:
     on_corners = sparse.bsr_array(seen @ blocks.T)
     on_corners.sort_indices()
     coarse = rslab_ldlt(lower_triangle(on_corners, np.float32))
-    see = product(seen, corners)
+    see = product(seen)
 
     def inverse(forces: Floats) -> Floats:
         u = _by_node(to_groups.T, local(_by_node(to_groups, forces)))

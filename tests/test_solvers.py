@@ -17,7 +17,7 @@ CASES = {
         cf.EdgeCrack(width=3, height=9, thickness=1, crack_length=1), PULL, nu=0.49, level=1
     ),
     "thin": make_case(
-        cf.CentreCrack(width=30, height=30, thickness=0.1, half_length=1), PULL, BEND, level=1
+        cf.CentreCrack(width=60, height=60, thickness=0.1, half_length=1), PULL, BEND, level=1
     ),
     "small crack": make_case(
         cf.SurfaceCrack(width=200, height=200, thickness=20, half_length=1, depth=1),
