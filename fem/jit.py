@@ -39,7 +39,7 @@ def _fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
     return a(a, b, c), lambda context, builder, signature, values: builder.fma(*values)
 
 
-fma: Callable[[float, float, float], float] = intrinsic(_fma)
+fma: Any = intrinsic(_fma)
 """a b + c with one rounding, for kernels."""
 
 
