@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check lock
+.PHONY: run test check try-install lock
 
 run: .venv/ready
 	$(BIN)/crackfront run examples/stepped_compact_tension.toml
@@ -14,6 +14,9 @@ check: .venv/ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+try-install:
+	PYTHON=$(PYTHON) bash .ci/try_install
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 lock:

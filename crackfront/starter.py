@@ -17,6 +17,8 @@ on = "BOTTOM"
 fix = ["x", "y", "z"]         # also "normal", or a direction such as [1, 1, 0]""",
 }
 
+_ACCURACY: dict[str, object] = {"tolerance": 0.005, "level": 2, "inset": 0.02}
+
 _TENSION = """\
 kind = "tension"
 stress = 100.0"""
@@ -37,7 +39,7 @@ def starter(kind: str) -> str:
         f"[material]\n{_keys(Material, {'E': 70000.0, 'nu': 0.3})}",
         f'[[loads]]\nname = "pull"\n{_LOADS.get(kind, _TENSION)}',
         *[_FACE] * ("crack_face" in geometry._load_kinds),
-        f"[accuracy]\n{_keys(Accuracy, {'tolerance': 0.005, 'level': 2, 'inset': 0.02})}",
+        *[f"[accuracy]\n{_keys(Accuracy, _ACCURACY)}"] * (kind not in ("mesh", "welded_doubler")),
     ]
     return "\n\n".join(sections) + "\n"
 

@@ -21,13 +21,14 @@ _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([ed][+-]?[0-9]+)?", r
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")  # 1,234: a decimal, or a thousand?
 _NUMERIC = re.compile(r"[+-]?([.,]?[0-9]|nan$|inf|#)", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but not a spreadsheet's #N/A, #DIV/0! or ####
+_REMARKS = re.compile(r"(remark|note|comment|label|node)s?|id")  # columns that are only for people
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 
 
 @dataclass(frozen=True)
 class Table:
     path: Path
-    names: list[str]  # in lower case, without units
+    names: list[str]  # in lower case, without units; empty for a column that is passed over
     headings: list[str]  # as they are spelt
     rows: list[Row]
     delimiter: str
@@ -112,15 +113,15 @@ def _table(path: Path, rows: list[Row], delimiter: str) -> Table:
         body = body[1:]  # the units
     table = Table(
         path,
-        names,
-        [_UNIT.sub("", cell.lstrip("#% ")) for cell in header],
+        ["" if _REMARKS.fullmatch(name) else name for name in names],
+        [_heading(cell) for cell in header],
         [(n, row + [""] * (len(names) - len(row))) for n, row in body],
         delimiter,
     )
     for line, row in body:
         if any(cell and not name for cell, name in zip(row, names + [""] * len(row), strict=False)):
             raise table.fail(line, f"a cell has no column name above it, on line {first}")
-    for name in filter(None, names):
+    for name in filter(None, table.names):
         if names.count(name) > 1:
             raise table.fail(first, f"the column {name!r} comes twice")
     if not body:
@@ -128,8 +129,13 @@ def _table(path: Path, rows: list[Row], delimiter: str) -> Table:
     return table
 
 
+def _heading(cell: str) -> str:
+    text = _UNIT.sub("", cell.lstrip("#% "))
+    return text.replace(" ", "_") if re.fullmatch(r"[\w ]+", text) else text
+
+
 def _name(cell: str) -> str:
-    return _UNIT.sub("", cell.lstrip("#% ")).lower()
+    return _heading(cell).lower()
 
 
 def _clean(line: int, cells: list[str]) -> Row:

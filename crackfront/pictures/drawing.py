@@ -34,7 +34,8 @@ def doubler_drawing(doubler: WeldedDoubler) -> Figure:
             for centre in np.c_[x, y] * signs:
                 axes.add_patch(Circle(centre, d / 2, color="0.6"))
         axes.plot([-a, a], [0, 0], color=_CRACK, lw=2)
-        _dimension(axes, (0, 0), (a, 0), -(y.max() + d + 0.15 * a), f"half_length = {a:g}")
+        below = -(y.max() + d)
+        _dimension(axes, (0, below), (a, below), -0.2 * max(a, y.max()), f"half_length = {a:g}")
         _finish(axes, "x", "y", f"weld_diameter = {d:g}")
     return figure
 
@@ -79,13 +80,13 @@ def _plan(axes: Any, geometry: Geometry, model: Model) -> None:
     if isinstance(geometry, HoleCrack):
         rim = geometry.hole_radius * direction(-45)
         axes.annotate(
-            f"hole_radius = {geometry.hole_radius:g}",
+            f"R {geometry.hole_radius:g}",
             rim,
             (right + gap / 2, rim[1] - gap),
             color=_INK,
             arrowprops={"arrowstyle": "->", "color": _INK},
         )
-        _dimension(axes, (right, 0), (right, top), -gap, f"edge_distance = {top:g}")
+        _dimension(axes, (right, 0), (right, top), -gap, f"{top:g}")
     _finish(
         axes,
         "x",
