@@ -106,6 +106,7 @@ def at_tips(curve):
 
 
 def middle_line(theta, z, pressure):
+    """Degrees from the bearing point, falling, and the pressure at mid thickness."""
     on = np.isclose(z, THICKNESS / 2) & (theta < 90.001)
     order = np.argsort(theta[on])
     return 90 - theta[on][order], pressure[on][order]
@@ -113,8 +114,8 @@ def middle_line(theta, z, pressure):
 
 def edge_of(angles, pressure):
     """Where the pressure has fallen to a tenth. CalculiX smears its last cell over both nodes."""
-    k = np.flatnonzero(pressure > 0.1 * pressure.max())[-1]
-    return np.interp(0.1 * pressure.max(), pressure[[k + 1, k]], angles[[k + 1, k]])
+    k = np.flatnonzero(pressure > 0.1 * pressure.max())[0]
+    return np.interp(0.1 * pressure.max(), pressure[[k - 1, k]], angles[[k - 1, k]])
 
 
 def contact():

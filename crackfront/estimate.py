@@ -22,7 +22,7 @@ def estimate(fine: Extraction, coarse: Extraction | None) -> Floats:
     is left. The spread guards against two meshes that agree by chance.
     """
     if coarse is None:
-        return 5 * spread(fine)
+        return np.maximum(5 * spread(fine), 2 * _envelope(fine, fine.unresolved))
     return np.maximum(change(fine, coarse), 2 * spread(fine))
 
 

@@ -9,6 +9,7 @@ from crackfront.pin_contact import Contact
 from crackfront.results import Curve, Result, Welds
 
 HEADINGS = ("", "s", "method", "K1", "K2", "K3", "error", "T", "F1", "flag")
+_PLANE = ", a 2D value: expect a mean G between its K^2 / E and (1 - nu^2) K^2 / E"
 
 
 def summary(result: Result) -> str:
@@ -87,7 +88,7 @@ def remarks(curves: list[Curve]) -> Iterator[str]:
         )
     yield f"mean G = {quoted.mean_G:.5g}"
     for curve in (c for c in curves if c.source):
-        flat = ", a 2D value: compare it with the front's mean" if len(curve.s) == 1 else ""
+        flat = _PLANE if len(curve.s) == 1 else ""
         yield f"handbook: {curve.source}{flat}"
         if not np.isnan(curve.fringe_angle):
             yield f"fringe angle = {curve.fringe_angle:.2f} degrees"

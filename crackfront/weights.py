@@ -15,6 +15,8 @@ from meshing.geometry import Scale
 from meshing.spec import require
 from postproc.tip_weights import TipWeights, apply_tip
 
+_ONE_MESH = "These weights are from one mesh: the error is a rough one, for uniform stresses."
+
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
@@ -67,7 +69,7 @@ class Weights:
         stresses = [load._stresses(kernel.x, kernel.z, self._size) for kernel in self._kernels]
         curves = self._curves(load.name, scale, stresses)
         worst = max(_relative_error(curve) for curve in curves)
-        notes = []
+        notes = [_ONE_MESH] if len(self._kernels) == 1 else []
         if self.tips:
             x = self._kernels[0].x
             if np.allclose(load._stresses(x, 0 * x, self._size), stresses[0], rtol=1e-9, atol=0):

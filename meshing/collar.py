@@ -27,8 +27,12 @@ def collar_crack(
     cracks: int,
     planes: Planes,
     resolution: Resolution,
+    finer: int,
 ) -> Part:
-    """Mesh a plate whose one hole, at the origin, has cracks from its `angle` on."""
+    """Mesh a plate whose one hole, at the origin, has cracks from its `angle` on.
+
+    `finer` divides the largest angle that a cell spans around the hole.
+    """
     radius, span = plate.holes[0].radius, np.pi / cracks
     angles = plate.holes[0].angle + 2 * span * np.arange(cracks)
     length = float(front(np.linspace(0, 1, 101))[:, 0].max())
@@ -46,7 +50,7 @@ def collar_crack(
         1.3 * resolution.turn, resolution.step * np.sqrt(0.6 * ligament / (radius + size[0]))
     )
     squeeze = _squeeze(plate, span, size[0], ligament)
-    widest /= (1 + squeeze) ** 0.25
+    widest /= finer * (1 + squeeze) ** 0.25
 
     def layer(share: Floats) -> Floats:
         around = np.add.outer(angles, np.outer([span, -span], share))

@@ -1,5 +1,6 @@
 """One or two cracks at a hole: straight, elliptical-arc or corner."""
 
+from contextlib import suppress
 from typing import Annotated, ClassVar, Self
 
 import numpy as np
@@ -27,7 +28,7 @@ from meshing.geometry import (
 from meshing.resolution import Resolution
 from meshing.spec import Number, Positive, require
 from meshing.through import Tip, through_crack
-from meshing.weld import Planes, weld
+from meshing.weld import Folded, Planes, weld
 
 
 class HoleCrack(Plate):
@@ -98,6 +99,8 @@ class HoleCrack(Plate):
                 f"least 1.02 thickness for an arc (thickness is {t:g})",
             )
             require_ratio("ellipse_depth / crack_length", a / c, 0.05, 20 if a < t else np.inf)
+            require_ratio("thickness / crack_length", t / c, 0.005, 20 if a > t else np.inf)
+            require_ratio("crack_length / hole_radius", c / r, 0.005, 100)
         return self
 
     @property
@@ -119,14 +122,20 @@ class HoleCrack(Plate):
 
     def _mesh(self, resolution: Resolution) -> Model:
         plate, t, r, c = self._outline, self.thickness, self.hole_radius, self.crack_length
-        if self.ellipse_depth:
-            front = ellipse(c, self.ellipse_depth, t)
-            part = collar_crack(plate, t, front, self.cracks, self._planes, resolution)
-        else:
+        planes, surfaces = self._planes, ends(plate) | {"bore": bore(plate.holes[0])}
+        if not self.ellipse_depth:
             tips = [Tip((r + c) * direction(a), r * direction(a)) for a in self._angles]
-            part = through_crack(plate, t, tips, self._planes, resolution)
-        surfaces = ends(plate) | {"bore": bore(plate.holes[0])}
-        return weld(part, self._planes, surfaces, through=(self.ellipse_depth or np.inf) > t)
+            return weld(through_crack(plate, t, tips, planes, resolution), planes, surfaces, True)
+        front = ellipse(c, self.ellipse_depth, t)
+        # Beside a tiny crack, thin cells that reach far around the bore can fold.
+        for finer in (1, 2, 4):
+            with suppress(Folded):
+                part = collar_crack(plate, t, front, self.cracks, planes, resolution, finer)
+                return weld(part, planes, surfaces, through=self.ellipse_depth > t)
+        raise Folded(
+            f"this geometry could not be meshed: crack_length / hole_radius ({c / r:.3g}) and "
+            f"hole_radius / thickness ({r / t:.3g}) are too extreme this near to an edge"
+        )
 
     def _growth(self, point: Floats) -> tuple[float, float]:
         room = (

@@ -17,6 +17,10 @@ Planes = dict[int, float]
 """Mirror planes: for an axis, the coordinate of its plane. The high side is meshed."""
 
 
+class Folded(ComputeError):
+    """A mesher made an inverted cell."""
+
+
 @dataclass(frozen=True)
 class Part:
     """The cells of a body, or of its share on the high side of its mirror planes."""
@@ -65,7 +69,7 @@ def weld_uncracked(cells: Soup, planes: Planes, surfaces: dict[str, Field]) -> M
 def _check(mesh: Mesh) -> None:
     for element, bad in inverted(mesh.points, mesh.cells):
         near = place(mesh.points[mesh.cells[element][bad[0]]])
-        raise ComputeError(f"this geometry could not be meshed: a cell near {near} is inverted")
+        raise Folded(f"this geometry could not be meshed: a cell near {near} is inverted")
 
 
 def _finish(

@@ -42,6 +42,12 @@ class Extraction:
             moments=self.moments[..., loads],
         )
 
+    @property
+    def unresolved(self) -> Floats:
+        """What K (p, m, l) gains from a quartic along the front, in place of the parabola."""
+        finer = replace(self.curve, span=max(2, self.curve.span), degree=4)
+        return replace(self, curve=finer).K_at(self.s) - self.K
+
     def K_at(self, s: Floats) -> Floats:
         return np.tensordot(self.curve.recovery(self.curve.u(s)), self.moments, axes=1)
 

@@ -20,6 +20,7 @@ class FrontCurve:
     front: Front
     nodes: Floats  # (p, i), the positions of front.nodes
     span: int = 1  # how many stations to each side a value is recovered from
+    degree: int = 2  # of the polynomial that is fitted to them
 
     @property
     def segments(self) -> int:
@@ -99,7 +100,7 @@ class FrontCurve:
         places, weights = self.quadrature
         known, wanted, hats = self._stretched(places), self._stretched(u), self.hats(u)
         matrix, count = np.zeros((len(u), self.stations)), min(2 * self.span + 1, self.stations)
-        powers, window = np.arange(min(3, count)), np.hanning(count + 2)[1:-1]
+        powers, window = np.arange(min(self.degree + 1, count)), np.hanning(count + 2)[1:-1]
         for station, centre in enumerate(self._stretched(np.arange(self.stations, dtype=float))):
             first = station - count // 2
             if not self.front.closed:

@@ -81,6 +81,15 @@ def test_random_geometries_mesh(seed):
         assert jacobians(model.mesh.points[block], element, element.rule(4)[0]).min() > 0
 
 
+def test_a_tiny_crack_at_a_large_hole_meshes():
+    plate = cf.HoleCrack(
+        width=100, height=500, thickness=1.5, hole_radius=33, crack_length=0.96, ellipse_depth=1.64
+    )
+    model = plate._mesh(Resolution(1))
+    for element, block in model.mesh.cells.items():
+        assert jacobians(model.mesh.points[block], element, element.rule()[0]).min() > 0
+
+
 def test_an_eighth_equals_the_whole_under_a_load_with_no_symmetry():
     geometry = cf.CentreCrack(width=4, height=4, thickness=1, half_length=1)
     model = geometry._mesh(Resolution(1))
