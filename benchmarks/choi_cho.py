@@ -17,12 +17,11 @@ def over_closed_form(width, angle, offset):
     )
     tips = [result.curve(front=front).at(0.5) for front in (1, 2)]
     exact = [choi_cho(1, angle, 2 * offset / width, 2 * tip.x / width) for tip in tips]
-    return np.array(
-        [
-            [tip.K1 / k.real, tip.K2 / k.imag if angle else np.nan]
-            for tip, k in zip(tips, exact, strict=True)
-        ]
-    )
+    with np.errstate(divide="ignore", invalid="ignore"):  # a mode that is not there
+        ratios = (
+            np.array([[tip.K1, tip.K2] for tip in tips]) / np.c_[np.real(exact), np.imag(exact)]
+        )
+    return np.where(np.isfinite(ratios), ratios, np.nan)
 
 
 def main():

@@ -1,7 +1,7 @@
 """How often the error bar holds the true error, and by how much it exceeds it.
 
 The truth is an exact solution, or for the random geometries the two finest of four levels,
-extrapolated. None of these cases was among those that the estimate's rules were chosen on.
+extrapolated. The estimate's rules were chosen on other cases, and on the ellipse with nu = 0.45.
 """
 
 import sys
@@ -28,6 +28,7 @@ ACCURACIES = [
 EXACT = [
     theory.penny(nu=0.2),
     theory.ellipse(0.7, nu=0.45),
+    theory.ellipse(0.55, nu=0.4),
     theory.ellipse(0.4, nu=0),
     theory.ellipse(0.15),
     theory.inclined(50, thickness=0.2),

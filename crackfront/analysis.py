@@ -97,10 +97,18 @@ def _curves(case: Case, refined: Refined) -> Iterator[Curve]:
                 yield known
 
 
+def warned(case: Case, refined: Refined) -> Refined:
+    """Warn the caller of a public function whose result has no place for notes."""
+    if refined.shortfall:
+        warnings.warn(shortfall_note(case, refined), AccuracyWarning, stacklevel=3)
+    return refined
+
+
 def shortfall_note(case: Case, refined: Refined) -> str:
     tolerance = case.accuracy.tolerance or DEFAULT_TOLERANCE
+    missed = "reached" if refined.worst > tolerance else "confirmed"
     return (
-        f"The tolerance of {100 * tolerance:.3g}% was not reached: "
+        f"The tolerance of {100 * tolerance:.3g}% was not {missed}: "
         f"{refined.shortfall.rstrip('.')}. The estimated error is {100 * refined.worst:.2g}%."
     )
 

@@ -106,22 +106,26 @@ def _result(weights: Weights, field: Uncracked, angle: float) -> Result:
     x, z = face_grid(field._plate)
     kernel, curves = weights._kernels[0], []
     for name, scale in field._scales.items():
-        stresses = np.zeros((len(kernel.x), 3))
-        for crack in range(field._plate.cracks):
-            on = kernel.opposite == bool(crack)
-            normal, shear_x, shear_z = field.stress(angle + 180 * crack, x[:, None], z, name)
-            table = np.stack([shear_x, normal, (-1) ** crack * shear_z], axis=-1)
+        stresses = np.zeros((len(kernel.places), 3))
+        for number, table in enumerate(field._table(angle, name), 1):
+            on = kernel.places[:, 2] == number
             between = RegularGridInterpolator((x, z), table, bounds_error=False, fill_value=None)
-            stresses[on] = between(np.c_[kernel.x[on], kernel.z[on]])
-        curves += [_rotated(curve, angle) for curve in weights._curves(name, scale, [stresses])]
+            stresses[on] = between(kernel.places[on, :2])
+        curves += [
+            _rotated(curve, field._plate, angle)
+            for curve in weights._curves(name, scale, [stresses])
+        ]
     return Result(
         tuple(curves), weights.converged, np.nan, weights._unknowns, (NOTE,), field.contacts
     )
 
 
-def _rotated(curve: Curve, angle: float) -> Curve:
-    place = (curve.x + 1j * curve.y) * np.exp(1j * np.radians(angle))
-    return replace(curve, x=place.real, y=place.imag, error=np.full(len(place), np.nan))
+def _rotated(curve: Curve, plate: HoleCrack, angle: float) -> Curve:
+    turn = np.exp(1j * np.radians(angle))
+    place, blank = (curve.x + 1j * curve.y) * turn, np.full(len(curve.s), np.nan)
+    # A corner crack's e2 stays on the side of +y.
+    over = plate._face_size[1] < plate.thickness and turn.real < -1e-12
+    return replace(curve, x=place.real, y=place.imag, K2=(-1) ** over * curve.K2, error=blank)
 
 
 def _peaks(angles: Floats, results: tuple[Result, ...]) -> Iterator[Peak]:

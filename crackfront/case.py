@@ -20,7 +20,7 @@ from meshing.geometry import Geometry
 from meshing.hole_crack import HoleCrack
 from meshing.mesh_file import MeshFile
 from meshing.part_through import CornerCrack, EmbeddedCrack, SurfaceCrack
-from meshing.spec import Number, Positive, Spec, explain, own_key, require
+from meshing.spec import Number, Positive, Spec, Whole, explain, own_key, require
 from meshing.welded_doubler import WeldedDoubler
 
 Kind = TypeVar("Kind", bound=Spec)
@@ -56,7 +56,7 @@ class Material(Spec):
 class Accuracy(Spec):
     tolerance: Annotated[Number, Field(gt=0, lt=1)] | None = None
     """the error allowed, as a share of the largest K on the front; 0.005 unless given"""
-    level: Annotated[int, Field(strict=True, ge=1, le=8)] | None = None
+    level: Annotated[Whole, Field(ge=1, le=8)] | None = None
     """one fixed mesh instead, finer with each step"""
     inset: Annotated[Number, Field(ge=0.002, le=0.2)] = 0.02
     """tip values are read this share of the crack's depth below the surface"""

@@ -1,5 +1,8 @@
 """What the commands that solve one case do. cli.py declares their arguments."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +12,10 @@ import crackfront as cf
 from crackfront.analysis import analyse
 from crackfront.angle import NOTE, scan_csv
 from crackfront.case import input_files, load_cases
-from crackfront.console import STDOUT, check_output, emit, plotter, progress, say
+from crackfront.console import STDOUT, check_distinct, check_output, emit, plotter, progress, say
 from crackfront.pin_contact import contact_reaches
 from crackfront.results import COLUMNS, choose, csv_text, rows
-from crackfront.summary import contact_line
+from crackfront.summary import contact_line, summary
 from crackfront.uncracked import face_grid, hole_of
 from fem.errors import ComputeError
 from meshing.spec import require
@@ -28,6 +31,7 @@ def run(
 ) -> None:
     case = _case(file, csv, contact=contact)
     check_output(welds, file)
+    check_distinct(csv, contact, welds, plot)
     draw = plotter(plot)
     require(
         not welds or isinstance(case.geometry, cf.WeldedDoubler), "--welds needs a welded_doubler"
@@ -44,9 +48,10 @@ def run(
 
 def mesh(file: Path, output: Path, solve: bool, collapsed: bool) -> None:
     case = _case(file, output)
-    with progress() as report:
-        cf.write_mesh(case, output, solve=solve, collapsed=collapsed, progress=report)
-    say(f"wrote {output}")
+    with _judged():
+        with progress() as report:
+            cf.write_mesh(case, output, solve=solve, collapsed=collapsed, progress=report)
+        say(f"wrote {output}")
 
 
 def view(
@@ -59,10 +64,11 @@ def view(
         raise ComputeError(
             f"PyVista cannot be loaded ({error}). Run 'pip install pyvista'"
         ) from None
-    with progress(spinner=bool(output)) as report:
-        viewer.view(case, output, show=show, load=load, solve=solve, scale=scale, progress=report)
-    if output:
-        say(f"wrote {output}")
+    with _judged():
+        with progress(spinner=bool(output)) as tell:
+            viewer.view(case, output, show=show, load=load, solve=solve, scale=scale, progress=tell)
+        if output:
+            say(f"wrote {output}")
 
 
 def report(file: Path, output: Path) -> None:
@@ -84,8 +90,13 @@ def stress(
     with progress() as report:
         field = cf.uncracked_stress(case, progress=report)
     x, z = (axis.ravel() for axis in np.meshgrid(*face_grid(plate), indexing="ij"))
-    values = field.stress(plate.angle if angle is None else angle, x, z, load)
-    emit(csv, csv_text([("x", "z", *values._fields), *zip(x, z, *values, strict=True)]))
+    cracks = field._table(plate.angle if angle is None else angle, load)
+    table = [("crack", "x", "z", "normal", "shear_x", "shear_z")] + [
+        (number, *row)
+        for number, values in enumerate(cracks, 1)
+        for row in np.c_[x, z, values.reshape(-1, 3)[:, [1, 0, 2]]]
+    ]
+    emit(csv, csv_text(row[plate.cracks == 1 :] for row in table))
     _write_contacts(contact, field.contacts)
     for each in field.contacts:
         say(contact_line(each))
@@ -170,14 +181,25 @@ def _case(file: Path, output: Path | None, contact: Path | None = None) -> cf.Ca
     for path in (output, contact):
         check_output(path, file, *input_files(case))
     if contact:
-        require(contact != output, "--contact and --csv must differ")
+        check_distinct(contact, output)
         require(bool(contact_reaches(case)), "--contact needs a pin load with a clearance")
     return case
 
 
+@contextmanager
+def _judged() -> Iterator[None]:
+    """Exit with status 1 after work that missed its tolerance."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", cf.AccuracyWarning)
+        yield
+    for warning in caught:
+        say(f"note: {warning.message}")
+    raise typer.Exit(int(any(each.category is cf.AccuracyWarning for each in caught)))
+
+
 def _show(result: cf.Result, csv: Path | None) -> None:
     if csv != STDOUT:
-        print(result)
+        print(summary(result))
     if csv:
         emit(csv, csv_text([COLUMNS, *rows(result)]))
     _finish(result)

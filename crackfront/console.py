@@ -14,6 +14,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
+from fem.errors import InputError
 from fem.files import check_writable, write_text
 
 STDOUT = Path("-")
@@ -63,15 +64,20 @@ def prompt_interrupts() -> Iterator[None]:
 
 
 def check_output(path: Path | None, *inputs: Path) -> None:
-    from meshing.spec import require
-
     if path and path != STDOUT:
-        same = any(path.resolve() == source.resolve() for source in inputs)
-        require(not same, f"cannot write {path}: it is an input of this command")
+        if any(path.resolve() == source.resolve() for source in inputs):
+            raise InputError(f"cannot write {path}: it is an input of this command")
         check_writable(path)
 
 
-def plotter(path: Path | None) -> Callable[[Any], None]:
+def check_distinct(*outputs: Path | None) -> None:
+    paths = [path.resolve() for path in outputs if path]
+    for path in filter(None, outputs):
+        if paths.count(path.resolve()) > 1:
+            raise InputError(f"{path} is given for two outputs; they must differ")
+
+
+def plotter(path: Path | None, load: str | None = None) -> Callable[[Any], None]:
     """Check now that a plot can be written, and return the function that does it."""
     if path is None:
         return lambda data: None
@@ -79,7 +85,7 @@ def plotter(path: Path | None) -> Callable[[Any], None]:
 
     check_plot(path)
     check_writable(path)
-    return lambda data: save_plot(plot(data), path)
+    return lambda data: save_plot(plot(data, load=load), path)
 
 
 def emit(path: Path, text: str) -> None:

@@ -13,11 +13,11 @@ from crackfront.loads import Load, stress_scale
 from crackfront.stress_table import STRESSES, StressTable, read_stress_table
 from fem.arrays import Field, Floats
 from fem.crack import face_normals
-from fem.errors import InputError
 from fem.limits import MAGNITUDE
 from fem.loads import FACE_ORDER, Loading, surface
-from fem.mesh import node_mask
+from fem.mesh import Cells, node_mask
 from fem.model import Model
+from fem.projection import projected
 from fem.symmetry import is_even
 from meshing.geometry import Geometry, Scale
 from meshing.spec import Axis, Names, file_path, require
@@ -62,7 +62,7 @@ class CrackFace(Load):
     variable: Annotated[Literal["x", "z"], Axis] = "x"
     """the polynomials are in x / length, or in z / depth"""
     table: Annotated[str | Path | StressTable | None, PlainValidator(_table)] = None
-    """a file with the columns x, optionally z, and any of normal, shear_x and shear_z"""
+    """a file with the columns x, optionally z and crack, and any of normal, shear_x and shear_z"""
     on: Names | None = None
     """for a mesh: the sets to load, where not all of the crack's faces"""
 
@@ -81,10 +81,11 @@ class CrackFace(Load):
             )
         return self
 
-    def _stresses(self, x: Floats, z: Floats, size: tuple[float, float]) -> Floats:
-        """(p, 3), in the order of STRESSES, on a face of this length and depth."""
+    def _stresses(self, places: Floats, size: tuple[float, float]) -> Floats:
+        """(p, 3), in the order of STRESSES, at `face_places` of a face of this length and depth."""
         if isinstance(self.table, StressTable):
-            return self.table(x, z)
+            return self.table(places)
+        x, z, _ = places.T
         variable = x / size[0] if self.variable == "x" else z / size[1]
         columns = []
         for key in STRESSES:
@@ -97,26 +98,44 @@ class CrackFace(Load):
             columns.append(np.broadcast_to(values, x.shape))
         return np.stack(columns, axis=-1)
 
-    def _largest(self, x: Floats, z: Floats, size: tuple[float, float]) -> float:
-        """The largest stress at a face's nodes, all of which a table must cover."""
+    def _projected(self, places: Floats, areas: Floats, size: tuple[float, float]) -> Floats:
+        """The same for integrating over faces' Gauss points, however steep the stresses are."""
+        spacing = np.full(3, np.inf)
         if isinstance(self.table, StressTable):
-            self.table.check_covers(x, z)
-        return float(f"{np.abs(self._stresses(x, z, size)).max():.6g}")
+            spacing = self.table.spacing(places)
+        elif any(callable(getattr(self, key)) for key in STRESSES):
+            spacing[:2] = np.ptp(places[:, :2], axis=0) / 64
+        elif max(len(getattr(self, key)) for key in STRESSES) <= FACE_ORDER:
+            return self._stresses(places, size)
+        return projected(lambda at: self._stresses(at, size), places, areas, spacing)
+
+    def _largest(self, nodes: Floats, size: tuple[float, float]) -> float:
+        """The largest stress at the places of a face's nodes, all of which a table must cover."""
+        if isinstance(self.table, StressTable):
+            self.table.check_covers(nodes)
+        return float(f"{np.abs(self._stresses(nodes, size)).max():.6g}")
 
     def _apply(self, geometry: Geometry, model: Model) -> Loading:
-        self._largest(*face_nodes(geometry, model), geometry._face_size)
+        size = geometry._face_size
+        self._largest(face_nodes(geometry, model), size)
         normals, loaded = face_normals(model.mesh, model.crack), self._loaded(geometry, model)
 
-        def traction(points: Floats) -> Floats:
-            stresses = self._stresses(*geometry._on_face(points), geometry._face_size)
-            return np.einsum(
-                "g,gk,gki->gi", loaded(points), stresses, geometry._face_axes(normals(points))
-            )
+        def turned(points: Floats, stresses: Floats) -> Floats:
+            axes = geometry._face_axes(normals(points))
+            return np.einsum("g,gk,gki->gi", loaded(points), stresses, axes)
 
-        upper, lower = (
-            surface(model.mesh.points, f) for f in (model.crack.upper, model.crack.lower)
-        )
-        forces = upper.forces(traction(upper.points)) - lower.forces(traction(lower.points))
+        def traction(points: Floats) -> Floats:
+            return turned(points, self._stresses(face_places(geometry, points), size))
+
+        def forces_on(faces: Cells) -> Floats:
+            on = surface(model.mesh.points, faces)
+            stresses = self._projected(face_places(geometry, on.points), on.areas, size)
+            return on.forces(turned(on.points, stresses))
+
+        forces = forces_on(model.crack.upper)
+        # The faces of a user's whole mesh need not match. Others must balance to the last digit.
+        unlike = model.supports and not model.mirrors
+        forces = forces - (forces_on(model.crack.lower) if unlike else _across(model, forces))
         require(
             not model.supports or all(is_even(forces, mirror) for mirror in model.mirrors),
             f"load {self.name!r}: a half model is symmetric, so its faces cannot bear shear",
@@ -129,14 +148,15 @@ class CrackFace(Load):
             return lambda points: np.ones(len(points))
         points, crack = model.mesh.points, model.crack
         marked = node_mask(geometry._faces(model, self.on), len(points))
+        sides = []
         for side in (crack.upper, crack.lower):
-            chosen = [
-                np.repeat(marked[block].all(axis=1), FACE_ORDER**2) for block in side.values()
-            ]
-            if np.any(inside := np.concatenate(chosen)):
-                tree = KDTree(surface(points, side).points)
-                return lambda places: inside[tree.query(places)[1]].astype(float)
-        raise InputError(f"load {self.name!r}: {', '.join(self.on)} is not on the crack's faces")
+            chosen = [marked[block].all(axis=1) for block in side.values()]
+            if np.any(inside := np.repeat(np.concatenate(chosen), FACE_ORDER**2)):
+                sides.append((inside, KDTree(surface(points, side).points)))
+        require(
+            bool(sides), f"load {self.name!r}: {', '.join(self.on)} is not on the crack's faces"
+        )
+        return lambda at: np.max([on[tree.query(at)[1]] for on, tree in sides], axis=0) * 1.0
 
     def _check(self, geometry: Geometry) -> None:
         require(
@@ -145,12 +165,25 @@ class CrackFace(Load):
         )
 
     def _scale(self, geometry: Geometry, model: Model) -> Scale:
-        return stress_scale(
-            self._largest(*face_nodes(geometry, model), geometry._face_size), geometry._root_length
-        )
+        largest = self._largest(face_nodes(geometry, model), geometry._face_size)
+        return stress_scale(largest, geometry._root_length)
 
 
-def face_nodes(geometry: Geometry, model: Model) -> tuple[Floats, Floats]:
-    """x and z of the corner nodes of the crack's face."""
+def _across(model: Model, forces: Floats) -> Floats:
+    """The nodal forces of the upper face, moved to the same places on the lower."""
+    points, crack = model.mesh.points, model.crack
+    upper, lower = (np.flatnonzero(node_mask(f, len(points))) for f in (crack.upper, crack.lower))
+    moved = np.zeros_like(forces)
+    moved[lower] = forces[upper[KDTree(points[upper]).query(points[lower])[1]]]
+    return moved
+
+
+def face_places(geometry: Geometry, points: Floats) -> Floats:
+    """(x, z, crack) of points on the faces, where crack is 2 on the second at a hole, else 1."""
+    return np.stack([*geometry._on_face(points), geometry._crack_numbers(points)], axis=-1)
+
+
+def face_nodes(geometry: Geometry, model: Model) -> Floats:
+    """The places of the corner nodes of the crack's face."""
     corners = {element: block[:, : element.corners] for element, block in model.crack.upper.items()}
-    return geometry._on_face(model.mesh.points[node_mask(corners, len(model.mesh.points))])
+    return face_places(geometry, model.mesh.points[node_mask(corners, len(model.mesh.points))])

@@ -4,6 +4,7 @@ import numpy as np
 
 from fem.arrays import Floats, Mask
 from postproc.extraction import Extraction
+from postproc.integral import DOMAINS
 
 
 def largest_k(front: Extraction, nominal: Floats) -> Floats:
@@ -19,11 +20,11 @@ def estimate(fine: Extraction, coarse: Extraction | None) -> Floats:
     """A bound (p, l) on the error of each mode, from two meshes or, more roughly, from one.
 
     The error falls to about a third from one level to the next, so the change is twice what
-    is left. The spread guards against two meshes that agree by chance.
+    is left. The spread and the drift guard against two meshes that agree by chance.
     """
     if coarse is None:
-        return np.maximum(5 * spread(fine), 2 * _envelope(fine, fine.unresolved))
-    return np.maximum(change(fine, coarse), 2 * spread(fine))
+        return np.maximum(5 * spread(fine), 2 * _envelope(fine, fine.unresolved)).clip(drift(fine))
+    return np.maximum(change(fine, coarse), 2 * spread(fine)).clip(drift(fine))
 
 
 def change(fine: Extraction, coarse: Extraction) -> Floats:
@@ -36,6 +37,16 @@ def spread(front: Extraction) -> Floats:
     domains = _envelope(front, np.ptp(front.domains, axis=0))
     others = [np.abs(k - front.K) for k in front.others.values() if k is not None]
     return domains + 0.1 * _envelope(front, np.min(others, axis=0)) if others else domains
+
+
+def drift(front: Extraction) -> Floats:
+    """How far K would move (l) from the quoted domain out to the rosette's edge.
+
+    Each ring of cells adds much the same error, which grows as nu nears 0.5.
+    """
+    quoted, inner, outer = DOMAINS
+    per_ring = np.abs(front.domains[1] - front.domains[2]).max(axis=1) / (outer - inner)
+    return np.median(per_ring[~front.near_surface], axis=0) * (front.integral.tube.rings - quoted)
 
 
 def _envelope(front: Extraction, differences: Floats) -> Floats:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crackfront.analysis import solve_case
+from crackfront.analysis import solve_case, warned
 from crackfront.case import Case, require_loads
 from crackfront.deck import deck_lines, deck_of
 from crackfront.pin_contact import contact_reaches
@@ -52,9 +52,8 @@ def write_mesh(
     if suffix == ".inp":
         require_loads(case)
     if solve or (suffix == ".inp" and contact_reaches(case)):  # a pin's pressure must be found
-        solution = solve_case(
-            case if solve else at_default_level(case), progress=progress
-        ).trial.solution
+        refined = solve_case(case if solve else at_default_level(case), progress=progress)
+        solution = warned(case, refined).trial.solution
         model, forces = solution.model, [loading.forces for loading in solution.loadings]
     else:
         model = unsolved_model(case)

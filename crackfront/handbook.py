@@ -65,8 +65,9 @@ def _action(load: Load, geometry: Geometry) -> tuple[str, float]:
         case Pin():
             return "pin", load.force
         case CrackFace(normal=(pressure,), shear_x=(0.0,), shear_z=(0.0,), table=None):
-            # Uniform pressure equals tension, unless a hole disturbs the uncracked stress.
-            return "" if isinstance(geometry, HoleCrack) else "tension", pressure
+            # Uniform pressure equals tension, but not at a hole or on an inclined crack.
+            same = not (isinstance(geometry, HoleCrack) or getattr(geometry, "angle", 0) % 180)
+            return "tension" if same else "", pressure
     return "", 0.0
 
 

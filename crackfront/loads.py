@@ -39,6 +39,16 @@ class Load(Spec):
         """What K is divided by to normalise it."""
 
 
+def leading(loads: list[Load]) -> Load:
+    """What a sum's K is normalised by: its first load, with all that differ only in size."""
+    key = next((key for key in ("stress", "force") if hasattr(loads[0], key)), None)
+    if key is None:
+        return loads[0]
+    bare = [(load.kind, dict(load) | {key: 0}) for load in loads]
+    alike = (load for load, rest in zip(loads, bare, strict=True) if rest == bare[0])
+    return loads[0].model_copy(update={key: sum(getattr(load, key) for load in alike)})
+
+
 def stress_scale(stress: float, root: Scale) -> Scale:
     return Scale(stress * root.value, f"S {root.formula}, S = {stress:g}")
 

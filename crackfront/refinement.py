@@ -15,6 +15,7 @@ from meshing.resolution import Resolution
 
 DEFAULT_TOLERANCE = 0.005
 MOST_UNKNOWNS = 1_200_000  # refinement does not plan a larger mesh
+HINDERED = "on the next mesh"  # starts a shortfall that another try may not have
 GROWTH = 2.5  # of the unknowns from one level to the next
 
 
@@ -64,7 +65,7 @@ def refine(
         try:
             best = _compared(solve(finer), best, local)
         except ComputeError as error:
-            return replace(best, shortfall=f"on the next mesh, {error}")
+            return replace(best, shortfall=f"{HINDERED}, {error}")
         if best.worst <= tolerance:
             return best
 

@@ -145,7 +145,7 @@ class Result:
     def __repr__(self) -> str:
         from crackfront.summary import summary
 
-        return summary(self)
+        return "\n".join([summary(self), *(f"note: {note}" for note in self.notes)])
 
     def _repr_html_(self) -> str:
         from crackfront.markup import result_html

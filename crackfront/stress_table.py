@@ -1,7 +1,8 @@
 """A stress on the crack's plane, given as a table in x, or in x and z."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,8 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator, RegularGridInterpolator
 from scipy.spatial import QhullError
 
-from crackfront.tables import read_table
-from fem.arrays import Floats
+from crackfront.tables import Table, read_table
+from fem.arrays import Floats, Mask
 from fem.errors import InputError
 from meshing.spec import require, suggestion
 
@@ -18,18 +19,15 @@ STRESSES = ("shear_x", "normal", "shear_z")
 
 
 @dataclass(frozen=True, eq=False)
-class StressTable:
-    """Interpolated linearly, so that it never overshoots."""
+class Sheet:
+    """The rows of one crack. They are interpolated linearly, which never overshoots."""
 
     name: str
     places: Floats  # (row, 1 or 2): x, and z where there is one; sorted, each once
     stresses: Floats  # (row, 3), in the order of STRESSES
 
-    def __repr__(self) -> str:
-        return self.name
-
-    def check_covers(self, x: Floats, z: Floats) -> None:
-        wanted = np.c_[x, z][:, : self.places.shape[1]]
+    def check_covers(self, places: Floats) -> None:
+        wanted = places[:, : self.places.shape[1]]
         low, high = self.places.min(axis=0), self.places.max(axis=0)
         slack = 1e-5 * np.ptp(wanted, axis=0)  # tables are written with a few digits
         for k, axis in enumerate("xz"[: len(low)]):
@@ -48,9 +46,26 @@ class StressTable:
                 "A table is not extrapolated"
             )
 
-    def __call__(self, x: Floats, z: Floats) -> Floats:
+    def spacing(self, places: Floats) -> Floats:
+        """In x and z, the widest steps over these places that would miss no peak of the rows."""
+        count, spacing = self.places.shape[1], np.full(2, np.inf)
+        low, high = places[:, :count].min(axis=0), places[:, :count].max(axis=0)
+        near = ((low <= self.places) & (self.places <= high)).all(axis=1)
+        rows, stresses = self.places[near], self.stresses[near]
+
+        def follows(shift: Floats) -> bool:
+            around = (self(rows - shift) + self(rows + shift)) / 2
+            return bool(np.abs(around - stresses).max() <= 0.1 * np.abs(stresses).max())
+
+        for axis in range(count * bool(near.any())):
+            steps = (high - low)[axis] / np.array([64, 128, 256, 512])
+            fine = (step for step in steps if follows(np.eye(count)[axis] * step / 2))
+            spacing[axis] = next(fine, steps[-1])
+        return spacing
+
+    def __call__(self, places: Floats) -> Floats:
         """The stresses (p, 3). Just ahead of the front, where VCCT asks, the nearest ones."""
-        wanted = np.c_[x, z][:, : self.places.shape[1]]
+        wanted = places[:, : self.places.shape[1]]
         values = self._inside(wanted.clip(self.places.min(axis=0), self.places.max(axis=0)))
         beyond = np.isnan(values[:, 0])
         if beyond.any():
@@ -75,8 +90,41 @@ class StressTable:
             raise InputError(f"{self.name}: its points in x and z lie on one line") from None
 
 
+@dataclass(frozen=True, eq=False)
+class StressTable:
+    """One sheet for all cracks, or one for each of two at a hole. Places are (x, z, crack)."""
+
+    name: str
+    sheets: tuple[Sheet, ...]
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def check_covers(self, places: Floats) -> None:
+        require(
+            len(self.sheets) <= places[:, 2].max(),
+            f"{self.name} has the column crack, which is for two cracks at a hole",
+        )
+        for sheet, own in self._shares(places):
+            sheet.check_covers(places[own])
+
+    def spacing(self, places: Floats) -> Floats:
+        steps = [sheet.spacing(places[own]) for sheet, own in self._shares(places)]
+        return np.r_[np.min(steps, axis=0), np.inf]
+
+    def __call__(self, places: Floats) -> Floats:
+        values = np.empty((len(places), 3))
+        for sheet, own in self._shares(places):
+            values[own] = sheet(places[own])
+        return values
+
+    def _shares(self, places: Floats) -> list[tuple[Sheet, Mask]]:
+        number = np.rint(places[:, 2]).clip(max=len(self.sheets))
+        return [(sheet, number == k) for k, sheet in enumerate(self.sheets, 1) if k in number]
+
+
 def read_stress_table(path: Path) -> StressTable:
-    known = ["x", "z", "normal", "shear_x", "shear_z"]
+    known = ["x", "z", "crack", "normal", "shear_x", "shear_z"]
     table = read_table(
         path, known.__contains__, "x, optionally z, and any of normal, shear_x and shear_z"
     )
@@ -85,8 +133,19 @@ def read_stress_table(path: Path) -> StressTable:
     axes, given = ([name for name in group if name in table.names] for group in ("xz", STRESSES))
     require("x" in axes, f"{path} has no column x")
     require(bool(given), f"{path} has none of the columns normal, shear_x and shear_z")
-
     values = table.numbers(axes + given)
+    if "crack" not in table.names:
+        return StressTable(str(path), (_sheet(table, values, axes, given),))
+    numbers = table.numbers(["crack"])[:, 0]
+    require(set(numbers) == {1, 2}, f"{path}: the column crack needs rows of 1 and of 2, no other")
+    sheets = (
+        _sheet(replace(table, rows=list(compress(table.rows, own))), values[own], axes, given)
+        for own in (numbers == 1, numbers == 2)
+    )
+    return StressTable(str(path), tuple(sheets))
+
+
+def _sheet(table: Table, values: Floats, axes: list[str], given: list[str]) -> Sheet:
     stresses = np.zeros((len(values), 3))
     stresses[:, [STRESSES.index(name) for name in given]] = values[:, len(axes) :]
     places, first, same = np.unique(
@@ -98,4 +157,4 @@ def read_stress_table(path: Path) -> StressTable:
             table.rows[row][0],
             f"line {earlier} gives other stresses at the same {' and '.join(axes)}",
         )
-    return StressTable(str(path), places, stresses[first])
+    return Sheet(str(table.path), places, stresses[first])

@@ -96,12 +96,19 @@ def read_table(path: Path, is_key: Callable[[str], bool], wanted: str) -> Table:
             below = [row for _, row in rows[index + 1 : index + 3]]
             # A title may hold a key's word too, but has no numbers in as many cells below it.
             fits = any(len(row) >= len(cells) and any(map(is_number, row)) for row in below)
+            if keys and below and _names_columns(below[0], is_key):
+                continue  # a title or a comment, which may list them in another order
             if keys and (best is None or (keys, fits, -line) > best[0]):
                 best = (keys, fits, -line), delimiter, index
     if best is None:
         raise InputError(f"{path}: no line names the columns. Expected {wanted}")
     _, delimiter, index = best
     return _table(path, readings[delimiter][index:], delimiter)
+
+
+def _names_columns(cells: list[str], is_key: Callable[[str], bool]) -> bool:
+    plain = not cells[0].startswith("#") and not any(map(is_number, cells))
+    return plain and any(is_key(_name(cell)) for cell in cells)
 
 
 def _table(path: Path, rows: list[Row], delimiter: str) -> Table:

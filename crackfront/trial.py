@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crackfront.case import Case, load_cases
+from crackfront.loads import leading
 from crackfront.pin_contact import contact_reaches, press_pins
 from fem.arrays import Floats
 from fem.contact import Pressure
@@ -31,7 +32,7 @@ class Trial:
     unknowns: int
     solution: Solution
     fronts: tuple[Extraction, ...]
-    scales: tuple[Scale, ...]  # of each load case, from its first load
+    scales: tuple[Scale, ...]  # of each load case
     pressures: dict[str, Pressure]  # of the load cases that have a pin in contact
     weights: FaceWeights | None
 
@@ -76,7 +77,9 @@ def solve_model(
     progress(f"{resolution}: extracting K")
     solution = Solution(model, material, list(loadings.values()), u)
     fronts = tuple(extract(solution, front, resolution.inset) for front in model.crack.fronts)
-    scales = tuple(loads[0]._scale(case.geometry, model) for loads in load_cases(case).values())
+    scales = tuple(
+        leading(loads)._scale(case.geometry, model) for loads in load_cases(case).values()
+    )
     adjoint = (
         face_weights(model, structure, [front.integral for front in fronts]) if weights else None
     )

@@ -50,6 +50,17 @@ class Uncracked:
         axes = np.array([[-sin, cos, 0], [cos, sin, 0], [0, 0, 1]])
         return Stress(*(axes @ (tensors @ axes[0]).T).reshape(3, *x.shape))
 
+    def _table(self, angle: float, load: str | None) -> list[Floats]:
+        """For each crack, the stresses (x, z, STRESSES) on `face_grid`, in the first one's axes."""
+        x, z = face_grid(self._plate)
+        cracks = (
+            self.stress(angle + 180 * k, x[:, None], z, load) for k in range(self._plate.cracks)
+        )
+        return [
+            np.stack([each.shear_x, each.normal, (-1) ** k * each.shear_z], axis=-1)
+            for k, each in enumerate(cracks)
+        ]
+
 
 def uncracked_stress(
     case: Case, *, solver: str = "auto", progress: Progress | None = None

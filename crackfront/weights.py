@@ -22,9 +22,7 @@ _ONE_MESH = "These weights are from one mesh: the error is a rough one, for unif
 class Kernel:
     """The weights from one mesh. Its stresses are (shear_x, normal, shear_z)."""
 
-    x: Floats  # (g), Gauss points in the crack's own coordinates
-    z: Floats
-    opposite: Floats  # (g), true on the second of two cracks at a hole
+    places: Floats  # (g, 3), the Gauss points face by face, as (x, z, crack)
     areas: Floats
     moments: tuple[Floats, ...]  # (station, m, g, stress) on each front
     recovery: tuple[Floats, ...]  # (p, station) on each front
@@ -54,25 +52,35 @@ class Weights:
     _moduli: Floats
     _size: tuple[float, float]
     _root: Scale
-    _nodes: Floats  # (2, n), x and z of the face's nodes
+    _nodes: Floats  # (n, 3), the places of the face's nodes
     _fronts: tuple[Stations, ...]
     _kernels: tuple[Kernel, ...]  # of the finest mesh, and of the one before where there is one
 
     def apply(self, stress: CrackFace | str | Path) -> Result:
         """K for a crack-face load, or for the stress table in a file."""
+        require(
+            isinstance(stress, CrackFace | str | Path),
+            f"weights need a CrackFace load or a stress table's path, not {stress!r}",
+        )
         load = (
             stress
             if isinstance(stress, CrackFace)
             else CrackFace(name=Path(stress).stem, table=stress)
         )
-        scale = stress_scale(load._largest(self._nodes[0], self._nodes[1], self._size), self._root)
-        stresses = [load._stresses(kernel.x, kernel.z, self._size) for kernel in self._kernels]
+        require(load.on is None, "weights take a stress on the whole crack: leave 'on' out")
+        scale = stress_scale(load._largest(self._nodes, self._size), self._root)
+        stresses = [load._projected(k.places, k.areas, self._size) for k in self._kernels]
+        require(
+            not is_half_model(self.case["geometry"]) or not stresses[0][:, ::2].any(),
+            "these weights are of a half model, whose faces cannot bear shear",
+        )
         curves = self._curves(load.name, scale, stresses)
         worst = max(_relative_error(curve) for curve in curves)
         notes = [_ONE_MESH] if len(self._kernels) == 1 else []
         if self.tips:
-            x = self._kernels[0].x
-            if np.allclose(load._stresses(x, 0 * x, self._size), stresses[0], rtol=1e-9, atol=0):
+            places = self._kernels[0].places
+            level, whole = (load._stresses(at, self._size) for at in (places * [1, 0, 1], places))
+            if np.allclose(level, whole, rtol=0, atol=1e-9 * np.abs(whole).max()):
                 curves = [c for full in curves for c in (full, self._tip_curve(full, load))]
             else:
                 notes.append(
@@ -99,7 +107,7 @@ class Weights:
         weights = np.einsum(
             "s,smgk->gmk", kernel.recovery[front - 1][point], kernel.moments[front - 1]
         )
-        return kernel.x, kernel.z, weights / kernel.areas[:, None, None]
+        return kernel.places[:, 0], kernel.places[:, 1], weights / kernel.areas[:, None, None]
 
     def write(self, path: str | Path) -> None:
         from crackfront.weights_file import write_weights
@@ -127,14 +135,20 @@ class Weights:
     def _tip_curve(self, full: Curve, load: CrackFace) -> Curve:
         tips = [tip for tip in self.tips if tip.front == full.front]
         at = np.searchsorted(full.s, [tip.s for tip in tips])
-        k = np.array(
-            [apply_tip(tip, lambda x: load._stresses(x, 0 * x, self._size)) for tip in tips]
-        )
+
+        def stresses(x: Floats) -> Floats:
+            return load._stresses(np.c_[x, 0 * x, np.full(len(x), tips[0].crack)], self._size)
+
+        k = np.array([apply_tip(tip, stresses) for tip in tips])
         error = full.error[at] + np.abs(k - np.c_[full.K1, full.K2, full.K3][at]).max(axis=1)
         stations, scale = self._fronts[full.front - 1].only(at), Scale(full.scale, full.formula)
         return make_curve(
             full.load, full.front, "tip_weights", stations, scale, k, error, self._moduli
         )
+
+
+def is_half_model(geometry: dict[str, Any]) -> bool:
+    return geometry["kind"] == "mesh" and "lower_face" not in geometry
 
 
 def _relative_error(curve: Curve) -> float:

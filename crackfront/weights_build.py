@@ -1,17 +1,16 @@
 """Computing a case's weight functions."""
 
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
 
-from crackfront.analysis import AccuracyWarning, shortfall_note, solve_case
+from crackfront.analysis import solve_case, warned
 from crackfront.case import Case, as_table
-from crackfront.crack_face import CrackFace, face_nodes
+from crackfront.crack_face import CrackFace, face_nodes, face_places
 from crackfront.results import stations_of
 from crackfront.stress_table import STRESSES
 from crackfront.trial import Progress, Trial
-from crackfront.weights import Kernel, Weights
+from crackfront.weights import Kernel, Weights, is_half_model
 from fem.arrays import Field, Floats
 from fem.crack import face_normals
 from meshing.geometry import Geometry
@@ -26,10 +25,10 @@ def build_weights(case: Case, *, solver: str = "auto", progress: Progress | None
     The mesh is refined until a uniform stress of each kind meets the case's tolerance.
     """
     geometry = case.geometry
-    uniform = [CrackFace.model_validate({"name": key, key: 1}) for key in STRESSES]
-    refined = solve_case(case.model_copy(update={"loads": uniform}), solver, progress, weights=True)
-    if refined.shortfall:
-        warnings.warn(shortfall_note(case, refined), AccuracyWarning, stacklevel=2)
+    keys = ["normal"] if is_half_model(as_table(geometry)) else STRESSES
+    uniform = [CrackFace.model_validate({"name": key, key: 1}) for key in keys]
+    loaded = case.model_copy(update={"loads": uniform})
+    refined = warned(case, solve_case(loaded, solver, progress, weights=True))
     fine = refined.trial
     kernels = tuple(_kernel(geometry, each, fine) for each in (fine, refined.previous) if each)
     return Weights(
@@ -41,7 +40,7 @@ def build_weights(case: Case, *, solver: str = "auto", progress: Progress | None
         fine.solution.material.moduli,
         geometry._face_size,
         geometry._root_length,
-        np.array(face_nodes(geometry, fine.solution.model)),
+        face_nodes(geometry, fine.solution.model),
         tuple(stations_of(front) for front in fine.fronts),
         kernels,
     )
@@ -52,10 +51,8 @@ def _kernel(geometry: Geometry, trial: Trial, finest: Trial) -> Kernel:
     assert trial.weights is not None
     points, model = trial.weights.points, trial.solution.model
     axes = geometry._face_axes(face_normals(model.mesh, model.crack)(points))
-    at_hole = isinstance(geometry, HoleCrack)
     return Kernel(
-        *geometry._on_face(points),
-        points @ axes[0, 0] < 0 if at_hole else np.zeros(len(points), dtype=bool),
+        face_places(geometry, points),
         trial.weights.areas,
         tuple(
             np.ascontiguousarray(np.einsum("smgi,gki->smgk", each, axes), dtype=np.float32)
@@ -75,13 +72,12 @@ def _tips(geometry: Geometry, trial: Trial, kernel: Kernel) -> Iterator[TipWeigh
     for index, front in enumerate(trial.fronts):
         for name, s in zip("AB", front.tips, strict=True):
             u, point = front.curve.u(np.array([s])), np.searchsorted(front.s, s)
-            x = geometry._on_face(front.curve.points(u))[0].item()
+            x, _, crack = face_places(geometry, front.curve.points(u))[0].tolist()
             c = x if name == "B" and x < 0.999 * length else length
             turn = in_modes(geometry._face_axes(normal).T[None], front.curve, u)[0]
 
             def reference(stresses: Field, index: int = index, point: int = int(point)) -> Floats:
-                return kernel.k(stresses(kernel.x))[index][point]
+                return kernel.k(stresses(kernel.places[:, 0]))[index][point]
 
-            yield TipWeights(
-                index + 1, name, float(s), c, length, turn, fit_tip(c, length, turn, reference)
-            )
+            d = fit_tip(c, length, turn, reference)
+            yield TipWeights(index + 1, int(crack), name, float(s), c, length, turn, d)

@@ -20,7 +20,7 @@ from meshing.spec import require
 from postproc.tip_weights import TipWeights
 
 FORMAT, VERSION = "crackfront weights", 1
-_KERNEL = ("x", "z", "opposite", "areas")
+_KERNEL = ("places", "areas")
 _FRONT = ("s", "u", "points", "tips", "near_surface", "near_boundary")
 
 

@@ -73,7 +73,8 @@ def fitting(solver: Solver, unknowns: int) -> Solver:
     most = round(int(sizes[least[:-1] <= free][-1]), -3)
     raise ComputeError(
         f"{unknowns:,} unknowns need about {least[-1] / 2**30:.2g} GB of memory, and "
-        f"{free / 2**30:.2g} GB are free: about {most:,} would fit. Use a coarser mesh"
+        f"{free / 2**30:.2g} GB are free: about {most:,} would fit. "
+        "Free some, or ask for less accuracy"
     )
 
 

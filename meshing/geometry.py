@@ -72,6 +72,10 @@ class Geometry(Spec):
     def _face_size(self) -> tuple[float, float]:
         """The length and the depth that a polynomial's x and z are divided by."""
 
+    def _crack_numbers(self, points: Floats) -> Floats:
+        """1, or 2 on a second crack that has the same x and z as the first."""
+        return np.ones(points.shape[:-1])
+
     def _face_axes(self, normals: Floats) -> Floats:
         """The directions (..., 3, i) in which shear_x, normal and shear_z push the upper face."""
         z = np.broadcast_to([0.0, 0, 1], normals.shape)

@@ -26,7 +26,7 @@ from meshing.geometry import (
     require_ratio,
 )
 from meshing.resolution import Resolution
-from meshing.spec import Number, Positive, require
+from meshing.spec import Number, Positive, Whole, require
 from meshing.through import Tip, through_crack
 from meshing.weld import Folded, Planes, weld
 
@@ -69,7 +69,7 @@ class HoleCrack(Plate):
     """c1, from the bore, on the face z = 0"""
     ellipse_depth: Positive | None = None
     """a: an arc above the thickness, a corner crack below it; else a straight front"""
-    cracks: Annotated[int, Field(strict=True, ge=1, le=2)] = 1
+    cracks: Annotated[Whole, Field(ge=1, le=2)] = 1
     """1, or 2 on opposite sides"""
     angle: Number = 0.0
     """degrees from +x toward +y"""
@@ -148,6 +148,9 @@ class HoleCrack(Plate):
 
     def _on_face(self, points: Floats) -> tuple[Floats, Floats]:
         return np.abs(points[..., :2] @ direction(self.angle)) - self.hole_radius, points[..., 2]
+
+    def _crack_numbers(self, points: Floats) -> Floats:
+        return 1.0 + (points[..., :2] @ direction(self.angle) < 0)
 
     @property
     def _face_size(self) -> tuple[float, float]:

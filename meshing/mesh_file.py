@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import PlainValidator, ValidationInfo, model_validator
 
 from fem.arrays import Floats
+from fem.crack import face_normals
 from fem.errors import InputError
 from fem.limits import MESH_BYTES
 from fem.mesh import Cells
@@ -116,8 +117,8 @@ class MeshFile(Geometry):
         return np.stack([x, normals, np.cross(x, normals)], axis=-2)
 
     def _on_face(self, points: Floats) -> tuple[Floats, Floats]:
-        x, _, z = self._face_axes(self._model.crack.fronts[0].upward)
-        return points @ x, points @ z
+        axes = self._face_axes(face_normals(self._model.mesh, self._model.crack)(points))
+        return np.sum(points * axes[..., 0, :], axis=-1), np.sum(points * axes[..., 2, :], axis=-1)
 
     @property
     def _face_size(self) -> tuple[float, float]:

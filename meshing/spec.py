@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -23,6 +24,9 @@ Number = Annotated[
     float, Field(strict=True, allow_inf_nan=False), AfterValidator(lambda x: _moderate(x))
 ]
 Positive = Annotated[Number, Field(gt=0), AfterValidator(lambda x: _moderate(x, 1 / MAGNITUDE))]
+Whole = Annotated[
+    int, Field(strict=True), BeforeValidator(lambda x: int(x) if isinstance(x, np.integer) else x)
+]
 Names = Annotated[
     str | Sequence[str],
     BeforeValidator(lambda value: _names(value)),

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from fem.arrays import Floats
-from fem.loads import surface
+from fem.loads import FACE_ORDER, surface
 from fem.mesh import node_mask
 from fem.model import Model
 from fem.statics import Structure
@@ -19,7 +20,7 @@ from postproc.integral import Integral, quoted_rows
 
 @dataclass(frozen=True)
 class FaceWeights:
-    points: Floats  # (g, i), Gauss points on the crack
+    points: Floats  # (g, i), Gauss points on the crack, face by face
     areas: Floats  # (g)
     moments: tuple[Floats, ...]  # (station, m, g, i) on each front, per unit of upper traction
 
@@ -38,15 +39,15 @@ def face_weights(model: Model, structure: Structure, integrals: list[Integral]) 
     )
 
     # The two faces' Gauss points mostly coincide, and the face terms use some of the same.
-    lists = [np.vstack([upper.points, lower.points]), *(each.face_points for each in integrals)]
-    stacked = np.vstack(lists)
-    keys = np.round((stacked - stacked[0]) / np.ptp(stacked, axis=0).max(), 11) + 0.0
-    _, first, labels = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    both = np.vstack([upper.points, lower.points])
+    apart = KDTree(upper.points).query(lower.points)[0] > 1e-6 * np.sqrt(lower.areas)
+    own = np.repeat(apart.reshape(-1, FACE_ORDER**2).any(axis=1), FACE_ORDER**2)
+    tree = KDTree(np.vstack([upper.points, lower.points[own]]))
     merge, *face_merges = (
         sparse.csr_array(
-            (np.ones(len(part)), (part, np.arange(len(part)))), (len(first), len(part))
+            (np.ones(len(some)), (tree.query(some)[1], np.arange(len(some)))), (tree.n, len(some))
         )
-        for part in np.split(labels, np.cumsum([len(each) for each in lists])[:-1])
+        for some in (both, *(each.face_points for each in integrals))
     )
 
     moments = []
@@ -57,5 +58,5 @@ def face_weights(model: Model, structure: Structure, integrals: list[Integral]) 
         weights += face_merge @ (quoted @ integral.of_tractions).T.toarray().reshape(
             len(integral.face_points), -1
         )
-        moments.append(weights.reshape(len(first), 3, -1, 3).transpose(2, 3, 0, 1))
-    return FaceWeights(stacked[first], merge @ np.r_[upper.areas, lower.areas] / 2, tuple(moments))
+        moments.append(weights.reshape(tree.n, 3, -1, 3).transpose(2, 3, 0, 1))
+    return FaceWeights(tree.data, merge @ np.r_[upper.areas, lower.areas] / 2, tuple(moments))

@@ -22,6 +22,7 @@ from fem.arrays import Field, Floats
 @dataclass(frozen=True, eq=False)
 class TipWeights:
     front: int
+    crack: int
     tip: str
     s: float
     c: float

@@ -93,3 +93,10 @@ def test_the_bar_holds_where_k_waves_along_the_front(accuracy):
     curve = cf.run(theory.at_accuracy(theory.embedded(1, [wave]), **accuracy)).curve()
     exact = 2 / np.sqrt(np.pi) * 128 / 315 * np.cos(4 * np.arctan2(curve.z, curve.x))
     assert np.all(np.abs(curve.K1 - exact) < curve.error)
+
+
+def test_the_bar_holds_in_a_nearly_incompressible_body():
+    """Levels 2 and 3 are both too high here, and close to each other."""
+    case = theory.embedded(1, [cf.Tension(stress=1)], nu=0.49)
+    curve = cf.run(theory.at_accuracy(case, tolerance=0.006)).curve()
+    assert np.all(np.abs(curve.K1 - 2 / np.sqrt(np.pi)) < curve.error)

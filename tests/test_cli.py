@@ -121,3 +121,15 @@ def test_the_python_example(capsys):
     """Newman and Raju's fit gives 344, to about 5%."""
     exec((EXAMPLES / "surface_crack.py").read_text(), {})
     assert float(capsys.readouterr().out.split()[2]) == pytest.approx(344, rel=0.03)
+
+
+def test_a_mesh_that_misses_its_tolerance_says_so(cli, monkeypatch):
+    Path("case.toml").write_text(cli("new", "edge_crack").out)
+    monkeypatch.setenv("CRACKFRONT_MEMORY_GB", "0.06")
+    done = cli("mesh", "case.toml", "--output", "m.vtu", "--solve")
+    assert (done.status, "GB of memory" in done.err, Path("m.vtu").exists()) == (1, True, True)
+
+
+def test_two_outputs_cannot_share_a_file(cli):
+    done = cli("run", EXAMPLES / "welded_doubler.toml", "--csv", "k.csv", "--welds", "k.csv")
+    assert (done.status, "two outputs" in done.err) == (2, True)

@@ -75,3 +75,9 @@ def test_choi_and_cho(alpha, fringes):
         assert_allclose(row.at(0.5)[4:6], theirs, rtol=1e-9)
         assert_allclose(result.curve(front=front).at(0.5)[4:6], theirs, rtol=0.005)
         assert row.fringe_angle == pytest.approx(fringes, abs=0.01)
+
+
+def test_pressure_on_an_inclined_crack_is_not_taken_for_tension():
+    plate = cf.CentreCrack(width=50, height=50, thickness=5, half_length=1, angle=45)
+    result = solve(plate, cf.CrackFace(normal=1), level=1)
+    assert "handbook" not in [curve.method for curve in result.curves]

@@ -131,6 +131,12 @@ def test_our_deck_of_a_quarter_is_read_as_a_half_model(tmp_path, native, collaps
             cf.MeshFile(file=raw, upper_face="upper_face", supports=supports),
             cf.CrackFace(shear_x=1),
         )
+    weights = cf.build_weights(
+        make_case(cf.MeshFile(file=raw, upper_face="upper_face", supports=supports))
+    )
+    assert_allclose(weights.apply(cf.CrackFace(normal=1)).curve().K1, result.curve().K1, rtol=2e-3)
+    with pytest.raises(cf.InputError, match="cannot bear shear"):
+        weights.apply(cf.CrackFace(shear_x=1))
 
 
 def test_coincident_nodes_of_collapsed_cells_are_merged(tmp_path):

@@ -56,8 +56,9 @@ def test_case_files(tmp_path, data):
         b"  2.5D+00  -4.0d1  0\n  0  1.5005D+03  -2\n\n  1.25  3  .5\n",
         b'"x","normal","shear_x"\n"0","1500,5","-2"\n"1,25","3","0,5"\n"2,5","-40","0"\n',
         b"Node,x,normal,Shear X,Remarks\n7,0,1500.5,-2,at the bore\n8,1.25,3,0.5\n9,2.5,-40,0,\n",
+        b"# x,shear_x,normal\n" + TABLE.encode(),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_stress_tables(tmp_path, data):
     (tmp_path / "t.txt").write_bytes(data)
@@ -66,7 +67,7 @@ def test_stress_tables(tmp_path, data):
 
 def assert_is_the_table(table):
     assert_array_equal(
-        np.c_[table.places, table.stresses],
+        np.c_[table.sheets[0].places, table.sheets[0].stresses],
         [[0, -2, 1500.5, 0], [1.25, 0.5, 3, 0], [2.5, 0, -40, 0]],
     )
 

@@ -214,3 +214,42 @@ def test_the_shipped_tables_belong_to_their_studies(name):
     listed = {tuple(float(row[key]) for key in study.keys) for row in rows}
     assert listed == {tuple(variant.values.values()) for variant in study._variants}
     assert all(row["flag"] == "" and float(row["error"]) < 0.01 * float(row["F1"]) for row in rows)
+
+
+def beta_of(tmp_path, geometry, sweep, *loads):
+    done = cf.sweep(
+        cf.Study(make_case(geometry, *loads, nu=0, level=1), sweep), tmp_path, workers=1
+    )
+    stress = cf.write_beta(done, tmp_path / "beta")
+    return done, stress, np.loadtxt(tmp_path / "beta")[:, 1]
+
+
+def test_a_beta_file_has_the_worse_tip_and_the_whole_stress(tmp_path):
+    plate = cf.CentreCrack(width=10, height=30, thickness=5, half_length=1, offset=-3)
+    parts = cf.Tension(stress=60), cf.Tension(stress=40)
+    done, stress, beta = beta_of(tmp_path, plate, {"a": [1, 1.8]}, *parts)
+    assert stress == pytest.approx(100)
+    near_the_edge = done.runs[1].result.curve(front=2).at(0.5).K1
+    assert beta[1] == pytest.approx(near_the_edge / (100 * np.sqrt(1.8 * np.pi)), rel=1e-5)
+
+
+def test_a_beta_file_has_one_stress_for_all_its_rows(tmp_path):
+    (tmp_path / "ramp.csv").write_text("x,normal\n0,0\n10,10\n")
+    ramp = cf.CrackFace(table=tmp_path / "ramp.csv")
+    done, stress, beta = beta_of(tmp_path, STRIP, {"a": [2, 3]}, ramp)
+    k = [run.result.curve().at(0.5).K1 for run in done.runs]
+    assert_allclose(stress * beta * np.sqrt(np.pi * np.array([2, 3])), k, rtol=1e-5)
+
+
+def test_a_case_that_was_short_of_memory_is_tried_again(tmp_path, monkeypatch):
+    study = cf.Study(make_case(STRIP), {"a": [3]})
+    monkeypatch.setenv("CRACKFRONT_MEMORY_GB", "0.05")
+    assert "GB of memory" in cf.sweep(study, tmp_path).runs[0].result.notes[0]
+    monkeypatch.delenv("CRACKFRONT_MEMORY_GB")
+    assert cf.sweep(study, tmp_path).complete
+
+
+def test_a_at_a_hole_does_not_turn_a_straight_front_into_a_curved_one():
+    plate = cf.HoleCrack(width=20, height=20, thickness=1, hole_radius=1, crack_length=1)
+    with pytest.raises(cf.InputError, match="Its length is c"):
+        cf.Study(make_case(plate), {"a/R": [0.2, 0.5]})

@@ -72,7 +72,7 @@ def test_the_penny_cracks_weight_function_is_galins():
 def test_tip_functions_integrate_their_singular_ends_exactly():
     """With D = (1, 0, 0, 0) on both branches: the integrals of x^2 / sqrt|1 - x| are known."""
     lead = np.eye(3)[..., None, None] * np.array([[1, 0, 0, 0]] * 2)
-    tip = TipWeights(1, "B", 1.0, 1.0, 2.0, np.eye(3), lead)
+    tip = TipWeights(1, 1, "B", 1.0, 1.0, 2.0, np.eye(3), lead)
     k = apply_tip(tip, lambda x: np.outer(x**2, [1, 0, 0]))
     assert k[0] == pytest.approx(np.sqrt(2 / np.pi) * (16 / 15 + 56 / 15), rel=1e-12)
 
@@ -81,6 +81,7 @@ def test_tip_functions_integrate_their_singular_ends_exactly():
 def test_tip_bs_fit_stays_sound_as_its_second_branch_shrinks(c):
     random = np.random.default_rng(0)
     true = TipWeights(
+        1,
         1,
         "B",
         1.0,
@@ -97,7 +98,7 @@ def test_tip_bs_fit_stays_sound_as_its_second_branch_shrinks(c):
         return np.outer(1 + np.abs(x - 0.6), [1, 1, 1])
 
     assert_allclose(
-        apply_tip(TipWeights(1, "B", 1.0, c, 1.0, np.eye(3), noisy), kinked),
+        apply_tip(TipWeights(1, 1, "B", 1.0, c, 1.0, np.eye(3), noisy), kinked),
         apply_tip(true, kinked),
         rtol=0.01,
     )

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from crackfront.analysis import solve_case
+from crackfront.analysis import solve_case, warned
 from crackfront.case import Case, load_cases
 from crackfront.crack_face import CrackFace
 from crackfront.export import named_sets, solution_fields, unsolved_model
@@ -185,7 +185,9 @@ def view(
         and bool(case.loads or show in OF_THE_SOLUTION)
         and not (output and show in OF_THE_MESH[1:])
     )
-    viewer = Viewer(case, solve_case(case, progress=progress).trial if needed else None)
+    viewer = Viewer(
+        case, warned(case, solve_case(case, progress=progress)).trial if needed else None
+    )
     viewer.load, viewer.magnify = load or viewer.load, scale
     require(
         show != "contact" or show in viewer.views,
@@ -207,7 +209,7 @@ def overview(viewer: Viewer) -> list[str]:
 
 def grid(case: Case, *, solve: bool = False) -> pv.UnstructuredGrid:
     """The whole body, with its sets and, if solved, its fields, as `write_mesh` has them."""
-    solution = solve_case(case).trial.solution if solve else None
+    solution = warned(case, solve_case(case)).trial.solution if solve else None
     model = solution.model if solution else unsolved_model(case)
     data = unstructured_grid(model.mesh)
     for name, members in named_sets(case, model).items():

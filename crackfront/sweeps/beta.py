@@ -5,7 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from crackfront.case import load_cases
+from crackfront.crack_face import CrackFace
 from crackfront.loads import Pin
+from crackfront.results import choose
 from crackfront.sweeps.reference import place_of, point_name
 from crackfront.sweeps.runner import Run, Sweep
 from fem.errors import ComputeError
@@ -20,11 +22,13 @@ def write_beta(
     point: str | float = "middle",
     *,
     load: str | None = None,
-    front: int = 1,
-) -> None:
-    """Rows of length / distance to the edge, and beta in K1 = stress beta sqrt(pi length).
+    front: int | None = None,
+) -> float:
+    """Rows of length / distance to the edge, and beta in K1 = S beta sqrt(pi length).
 
-    The stress is the S that K is normalised by; for a C(T)'s pin it is P / (B W).
+    S is the stress that K is normalised by, and the first row's is returned. For a C(T)'s pin it
+    is P / (B W), and for a crack_face load the largest in any row. Unless `front` is given, each
+    row has the front of largest K1.
     """
     if not done.complete:
         raise ComputeError(
@@ -32,21 +36,30 @@ def write_beta(
         )
     rows = sorted(_row(run, point_name(point), load, front) for run in done.runs)
     require(
-        len(rows) > 1 and bool(np.all(np.diff([ratio for ratio, _ in rows]) > 0)),
+        len(rows) > 1 and bool(np.all(np.diff([ratio for ratio, *_ in rows]) > 0)),
         "a beta file needs a sweep of the crack's length alone, with two or more values",
     )
-    write_text(Path(path), "".join(f"{ratio:.8g} {beta:.6g}\n" for ratio, beta in rows))
+    ratios, k, stresses = np.array(rows).T
+    case = done.runs[0].case
+    assert case
+    loads = load_cases(case)
+    if isinstance(loads[choose("load", load, list(loads))][0], CrackFace):
+        stresses[:] = stresses.max()  # a longer crack may reach a higher stress
+    require(bool(stresses.all()), "the load has no stress to divide K by")
+    lines = zip(ratios, k / stresses, strict=True)
+    write_text(Path(path), "".join(f"{ratio:.8g} {beta:.6g}\n" for ratio, beta in lines))
+    return float(stresses[0])
 
 
-def _row(run: Run, point: str, load: str | None, front: int) -> tuple[float, float]:
+def _row(run: Run, point: str, load: str | None, front: int | None) -> tuple[float, float, float]:
+    """Length over the distance to the edge, K1 / sqrt(pi length), and S."""
     assert run.case and run.result
-    geometry, curve = run.case.geometry, run.result.curve(load, front)
-    at = curve.at(place_of(point, curve))
+    numbers = [front] if front else {curve.front for curve in run.result.curves}
+    curves = [run.result.curve(load, number) for number in numbers]
+    at = max((curve.at(place_of(point, curve)) for curve in curves), key=lambda at: at.K1)
+    geometry, first = run.case.geometry, load_cases(run.case)[curves[0].load][0]
     length, edge = geometry._growth(np.array([at.x, at.y, at.z]))
-    require(curve.scale != 0, f"load {curve.load!r} has no stress to divide K by")
-    stress = curve.scale / geometry._root_length.value
-    if isinstance(geometry, CompactTension) and isinstance(
-        load_cases(run.case)[curve.load][0], Pin
-    ):
-        stress = curve.scale / np.sqrt(geometry.width)
-    return length / edge, float(at.K1 / (stress * np.sqrt(np.pi * length)))
+    root = geometry._root_length.value
+    if isinstance(geometry, CompactTension) and isinstance(first, Pin):
+        root = np.sqrt(geometry.width)
+    return length / edge, at.K1 / np.sqrt(np.pi * length), curves[0].scale / root

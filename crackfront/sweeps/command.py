@@ -12,7 +12,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from crackfront.case import input_files, load_cases
-from crackfront.console import STDOUT, check_output, emit, plotter, say
+from crackfront.console import STDOUT, check_distinct, check_output, emit, plotter, say
 from crackfront.results import choose
 from crackfront.sweeps.beta import write_beta
 from crackfront.sweeps.reference import POINTS, point_name, tabulate
@@ -41,6 +41,7 @@ def run_sweep(
     points = [point_name(point).removeprefix("s=") for point in at.split(",")] if at else None
     for path in (csv, beta, *tables):
         check_output(path, file, *study._files, *input_files(case))
+    check_distinct(csv, beta, plot, *tables)
     for path in tables:
         check_suffix(path)
     if beta:
@@ -48,9 +49,10 @@ def run_sweep(
             beta != STDOUT and len(points or [0]) == 1,
             "--beta needs a file, and at most one point in --at",
         )
+    if beta or load:
         choose("--load", load, list(load_cases(case)))
 
-    draw = plotter(plot)
+    draw = plotter(plot, load)
     with _bar() as report:
         done = sweep(study, store, workers=workers, scheduler=scheduler, progress=report)
     table = tabulate(done, points or POINTS)
@@ -69,7 +71,8 @@ def run_sweep(
     say(repr(done))
     draw(table)
     if beta:
-        write_beta(done, beta, (points or ["middle"])[0], load=load)
+        stress = write_beta(done, beta, (points or ["middle"])[0], load=load)
+        say(f"wrote {beta}: K1 = S beta sqrt(pi length), with S = {stress:g} in its first row")
     raise typer.Exit(0 if done.complete else 1)
 
 

@@ -39,6 +39,12 @@ def _address(key: str, tables: dict[str, Any]) -> Address:
         )
     if section == "geometry":
         geometry = kind_of(GEOMETRIES, tables.get("geometry"))
+        require(
+            (geometry.kind, rest.lower()) != ("hole_crack", "a")
+            or "ellipse_depth" in tables["geometry"]
+            or "crack_length" not in tables["geometry"],
+            "at a hole a is ellipse_depth, which this case does not have. Its length is c",
+        )
         return section, own_key(
             geometry._symbols.get(rest.lower(), rest), list(geometry.model_fields)
         )

@@ -137,6 +137,8 @@ class Table:
         ):
             chosen = choose(name, wanted, [row[name] for row in rows])
             rows = [row for row in rows if row[name] == chosen]
+        formulas = {row["formula"] for row in rows}
+        require(len(formulas) == 1, f"the rows are normalised differently: {sorted(formulas)}")
         places = [[row[key] for key in self.keys] for row in rows + failed]
         require(
             all(type(x) in (int, float) for row in places for x in row),

@@ -11,7 +11,7 @@ import numpy as np
 
 from crackfront.case import Case, as_table
 from crackfront.pin_contact import Contact
-from crackfront.refinement import DEFAULT_TOLERANCE
+from crackfront.refinement import DEFAULT_TOLERANCE, HINDERED
 from crackfront.results import Curve, Result, Step, Welds
 from crackfront.stress_table import StressTable
 from crackfront.sweeps.jobs import Outcome
@@ -40,7 +40,7 @@ def _content(value: object) -> object:
         case np.ndarray():
             return value.shape, hashlib.sha256(value.tobytes()).hexdigest()
         case StressTable():
-            return value.places, value.stresses
+            return [(sheet.places, sheet.stresses) for sheet in value.sheets]
         case RawMesh():
             return value.points, {e.name: b for e, b in value.cells.items()}, value.sets
     raise InputError(
@@ -83,7 +83,7 @@ def _plain(value: Any) -> Any:
 
 
 def load(folder: Path, key: str) -> Result | None:
-    """A stored result. One that failed, or whose file is damaged, counts as missing."""
+    """A stored result. One that failed, was hindered or is damaged counts as missing."""
     path = folder / f"{key}.json"
     try:
         record = json.loads(path.read_text(encoding="utf-8"))
@@ -92,7 +92,8 @@ def load(folder: Path, key: str) -> Result | None:
             f"{path} has format version {record['version']}, "
             f"and this crackfront reads up to {VERSION}: upgrade it",
         )
-        return _result(record["result"]) if record["key"] == key and record["result"] else None
+        result = _result(record["result"]) if record["key"] == key and record["result"] else None
+        return None if result and not result.converged and HINDERED in result.notes[0] else result
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError):
