@@ -3,6 +3,7 @@
 Crack meshes have flat and needle-like cells in every direction, which defeat point smoothers.
 So the groups are cut, by METIS, across the long edges only, and each keeps whole stacks of thin
 layers and whole cross-sections of the rosette. The corner nodes carry what is smooth.
+Linear cells cannot bend, so edges about as long as a plate is thick keep their mid-side nodes too.
 """
 
 import numpy as np
@@ -14,12 +15,15 @@ from fem.factors import Inverse, rslab_ldlt
 from fem.mesh import Mesh, edges
 
 GROUP = 1000  # nodes; smaller groups need many more iterations, larger ones more memory
+SLENDER = 60  # a body this many times longer than thick bends too easily for single precision
 
 
 def two_level(matrix: sparse.bsr_array, mesh: Mesh) -> Inverse:
     lines = edges(mesh.cells)
     corners, ends = np.unique(lines[:, :2], return_inverse=True)
     ends = ends.reshape(-1, 2)
+    sizes = np.ptp(mesh.points, axis=0)
+    dtype = np.float64 if sizes.max() > SLENDER * sizes.min() else np.float32
     spread = _from_corners(mesh.points, lines, corners, ends)
     labels = _partition(mesh, lines, ends)
     # A mid-side node between two groups is in both.
@@ -27,12 +31,16 @@ def two_level(matrix: sparse.bsr_array, mesh: Mesh) -> Inverse:
         spread @ sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
     ).tocsc()
     groups.sort_indices()
-    local = rslab_ldlt(lower_triangle(matrix, np.float32, groups), ordering="amd")
+    local = rslab_ldlt(lower_triangle(matrix, dtype, groups), ordering="amd")
     copies = np.arange(groups.nnz + 1)
     to_groups = sparse.csr_array(
         (np.ones(groups.nnz), groups.indices, copies), (groups.nnz, len(mesh.points))
     )
 
+    lengths = np.linalg.norm(mesh.points[lines[:, 0]] - mesh.points[lines[:, 1]], axis=1)
+    kept = lines[lengths > 0.7 * sizes.min(), 2]
+    own = sparse.eye_array(len(mesh.points), format="csc")[:, kept]
+    spread = sparse.hstack([spread, own], format="csr")
     restrict = spread.T.tocsr()
     blocks = sparse.bsr_array(
         (restrict.data[:, None, None] * np.eye(3), restrict.indices, restrict.indptr)
@@ -40,7 +48,7 @@ def two_level(matrix: sparse.bsr_array, mesh: Mesh) -> Inverse:
     seen = sparse.bsr_array(blocks @ matrix)
     on_corners = sparse.bsr_array(seen @ blocks.T)
     on_corners.sort_indices()
-    coarse = rslab_ldlt(lower_triangle(on_corners, np.float32))
+    coarse = rslab_ldlt(lower_triangle(on_corners, dtype))
     see = product(seen)
 
     def inverse(forces: Floats) -> Floats:

@@ -81,6 +81,10 @@ def test_random_geometries_mesh(seed):
         assert jacobians(model.mesh.points[block], element, element.rule(4)[0]).min() > 0
 
 
+def test_the_whole_of_the_stated_ranges_is_accepted():
+    assert len({random_geometries.geometry(seed) for seed in range(500)}) > 450
+
+
 def test_a_tiny_crack_at_a_large_hole_meshes():
     plate = cf.HoleCrack(
         width=100, height=500, thickness=1.5, hole_radius=33, crack_length=0.96, ellipse_depth=1.64

@@ -43,10 +43,10 @@ def test_methods_agree(name, monkeypatch):
         assert np.abs(k_by(solver, CASES[name], monkeypatch) - exact).max() < 1e-6 * exact.max()
 
 
-def test_the_two_level_method_needs_no_help_on_an_ordinary_case(monkeypatch):
-    case = make_case(
-        cf.CornerCrack(width=8, height=16, thickness=2, crack_length=1, depth=1), level=1
-    )
+@pytest.mark.parametrize("width", [8, 400])
+def test_the_two_level_method_needs_no_help_in_a_block_or_a_sheet(width, monkeypatch):
+    body = cf.CornerCrack(width=width, height=2 * width, thickness=2, crack_length=1, depth=1)
+    case = make_case(body, level=1)
     alone, exact = (
         k_by(solver, case, monkeypatch)
         for solver in ((replace(TWO_LEVEL, iterations=60),), (DOUBLE,))
