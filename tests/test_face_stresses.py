@@ -31,7 +31,7 @@ def test_narrow_peaks_count_in_full(tmp_path):
     loads.append(cf.CrackFace(name="step", normal=lambda x, z: 1.0 * (np.abs(x - 0.1) < 0.03)))
     exact["step"] = greens_k(lambda x: 1, (0.07, 0.1, 0.13))
 
-    case = make_case(WIDE, *loads, nu=0)
+    case = make_case(WIDE, *loads, nu=0, level=2)
     direct, weights = cf.run(case), cf.build_weights(case)
     for load in loads:
         for curve in (direct.curve(load.name), weights.apply(load).curve()):

@@ -227,5 +227,6 @@ def test_plots_and_the_notebooks_table(tmp_path):
         100 * result.error,
     ]
     figure.savefig(tmp_path / "c.png")
+    assert figure._repr_png_().startswith(b"\x89PNG")
     assert "<td>tip A</td>" in result._repr_html_()
     assert "<script>" not in result._repr_html_()

@@ -1,5 +1,6 @@
 """Plots of K: along the front, from mesh to mesh, and against a swept key or the angle."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,13 +27,21 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+class _Sheet(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook draws a plain figure only once pyplot has been used."""
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=100)
+        return file.getvalue()
+
+
 @contextmanager
 def sheet(
     rows: int, columns: int, size: tuple[float, float] = (5.4, 3.6)
 ) -> Iterator[tuple[Figure, Any]]:
     """A figure of its own, outside pyplot, in which a $ in a user's name is only a $."""
     with matplotlib.rc_context({"text.parse_math": False, "axes.formatter.useoffset": False}):
-        figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+        figure = _Sheet(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
         yield figure, figure.subplots(rows, columns, squeeze=False)
 
 

@@ -109,7 +109,7 @@ class Viewer:
             plotter.clear_actors()
             for title in list(plotter.scalar_bars.keys()):
                 plotter.remove_scalar_bar(title)
-            self.draw(plotter, view, keys=True)
+            self.draw(plotter, view, keys=not plotter.notebook)
             if view == last and (loads or magnify != 1):
                 plotter.camera = camera
             plotter.render()
