@@ -81,7 +81,7 @@ def test_units_do_not_matter(length, E):
     assert np.all(np.abs(k - same) < error)
 
 
-@pytest.mark.parametrize("seed", [0, 2, 7, 8])
+@pytest.mark.parametrize("seed", [0, 2, 7, 21])
 def test_random_geometries_converge(seed):
     assert cf.run(random_geometries.case(seed)).error <= 0.005
 
