@@ -7,7 +7,7 @@ run: .venv/ready
 	$(BIN)/crackfront run examples/stepped_compact_tension.toml
 
 test: .venv/ready
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 
 check: .venv/ready
 	$(BIN)/ruff check .

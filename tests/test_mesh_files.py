@@ -132,7 +132,7 @@ def test_our_deck_of_a_quarter_is_read_as_a_half_model(tmp_path, native, collaps
             cf.CrackFace(shear_x=1),
         )
     weights = cf.build_weights(
-        make_case(cf.MeshFile(file=raw, upper_face="upper_face", supports=supports))
+        make_case(cf.MeshFile(file=raw, upper_face="upper_face", supports=supports), ENDS[0])
     )
     assert_allclose(weights.apply(cf.CrackFace(normal=1)).curve().K1, result.curve().K1, rtol=2e-3)
     with pytest.raises(cf.InputError, match="cannot bear shear"):

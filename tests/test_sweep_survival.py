@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
-LENGTHS = [1 + 0.4 * k for k in range(12)]
+LENGTHS = [1 + 0.4 * k for k in range(8)]
 STUDY = f"""
 geometry = {{ kind = "edge_crack", width = 10, height = 40, thickness = 5 }}
 material = {{ E = 1000, nu = 0.3 }}

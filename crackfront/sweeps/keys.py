@@ -21,6 +21,13 @@ def addresses(key: str, tables: dict[str, Any]) -> list[Address]:
     except InputError as error:
         raise InputError(f"sweep: {key!r}: {error}") from None
     require(len(set(found)) == len(found), f"sweep: {key!r} is the ratio of a key to itself")
+    # a/R usually means a through crack's length, and must not bend a straight front unasked.
+    require(
+        parts[0].strip().lower() != "a"
+        or [address[-1] for address in found] != ["ellipse_depth", "hole_radius"]
+        or "ellipse_depth" in tables["geometry"],
+        f"sweep: {key!r}: at a hole a is ellipse_depth, which the case lacks. Its length is c",
+    )
     return found
 
 
@@ -39,12 +46,6 @@ def _address(key: str, tables: dict[str, Any]) -> Address:
         )
     if section == "geometry":
         geometry = kind_of(GEOMETRIES, tables.get("geometry"))
-        require(
-            (geometry.kind, rest.lower()) != ("hole_crack", "a")
-            or "ellipse_depth" in tables["geometry"]
-            or "crack_length" not in tables["geometry"],
-            "at a hole a is ellipse_depth, which this case does not have. Its length is c",
-        )
         return section, own_key(
             geometry._symbols.get(rest.lower(), rest), list(geometry.model_fields)
         )
