@@ -93,6 +93,7 @@ def calculix_contact(case, level):
             deck.with_suffix(".frd").read_text().rpartition(" -4  CONTACT")[2].partition("\n -3")[0]
         )
     rows = [row for row in block.splitlines() if row.startswith(" -1")]
+    rows = [row for row in rows if bore[int(row[3:13]) - 1]]
     at, pressure = (
         points[[int(row[3:13]) - 1 for row in rows]],
         np.array([float(row[49:61]) for row in rows]),

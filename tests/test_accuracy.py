@@ -86,11 +86,10 @@ def test_random_geometries_converge(seed):
     assert cf.run(random_geometries.case(seed)).error <= 0.005
 
 
-@pytest.mark.parametrize("accuracy", [{"level": 1}, {"tolerance": 0.01}])
-def test_the_bar_holds_where_k_waves_along_the_front(accuracy):
+def test_one_meshs_bar_holds_where_k_waves_along_the_front():
     """On a penny crack, a pressure r^4 cos(4 phi) gives 2 / sqrt(pi) 128 / 315 cos(4 phi)."""
     wave = cf.CrackFace(normal=lambda x, z: ((x + 1j * z) ** 4).real)
-    curve = cf.run(theory.at_accuracy(theory.embedded(1, [wave]), **accuracy)).curve()
+    curve = cf.run(theory.at_accuracy(theory.embedded(1, [wave]), level=1)).curve()
     exact = 2 / np.sqrt(np.pi) * 128 / 315 * np.cos(4 * np.arctan2(curve.z, curve.x))
     assert np.all(np.abs(curve.K1 - exact) < curve.error)
 

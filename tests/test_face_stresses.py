@@ -31,18 +31,17 @@ def test_narrow_peaks_count_in_full(tmp_path):
     loads.append(cf.CrackFace(name="step", normal=lambda x, z: 1.0 * (np.abs(x - 0.1) < 0.03)))
     exact["step"] = greens_k(lambda x: 1, (0.07, 0.1, 0.13))
 
-    case = make_case(WIDE, *loads, nu=0, level=2)
-    direct, weights = cf.run(case), cf.build_weights(case)
-    for load in loads:
-        for curve in (direct.curve(load.name), weights.apply(load).curve()):
-            assert_allclose(curve.K1, exact[load.name], rtol=0.005)
+    result = solve(WIDE, *loads, nu=0, level=2)
+    for name, k in exact.items():
+        assert_allclose(result.curve(name).K1, k, rtol=0.005)
 
 
 def test_a_thin_layer_at_the_mouth_acts_as_a_line_force():
     """2.6 P / sqrt(pi a) for a force at the mouth of an edge crack, within 1% (Tada)."""
     layer = cf.CrackFace(normal=lambda x, z: np.exp(-x / 0.002) / 0.002)
-    curve = solve(theory.half_plane_edge()[0].geometry, layer, nu=0, level=1).curve()
-    assert_allclose(curve.K1, 2.6 / np.sqrt(np.pi), rtol=0.01)
+    case = make_case(theory.half_plane_edge()[0].geometry, layer, nu=0, level=1)
+    for result in (cf.run(case), cf.build_weights(case).apply(layer)):
+        assert_allclose(result.curve().K1, 2.6 / np.sqrt(np.pi), rtol=0.01)
 
 
 def test_each_of_two_cracks_at_a_hole_gets_its_own_uncracked_stress(cli):

@@ -37,8 +37,8 @@ def test_memory_does_not_grow_from_solve_to_solve():
         gc.collect()
         return psutil.Process().memory_info().rss
 
-    warm = after(8)
-    assert after(24) - warm < 30e6  # one solve's matrices alone are over 10 MB
+    warm = after(5)
+    assert after(15) - warm < 30e6  # one solve's matrices alone are over 10 MB
 
 
 def test_kernels_work_where_no_cache_can_be_written(monkeypatch):

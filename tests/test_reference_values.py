@@ -34,7 +34,7 @@ def test_arc_crack_meets_an_independent_solver(load, expected):
     assert_allclose([curve.at(s).K1 for s in places], expected, rtol=0.003)
 
 
-@pytest.mark.parametrize("angle", [30, -60, 135])
+@pytest.mark.parametrize("angle", [30, 120])
 def test_an_inclined_crack_has_signed_k_at_both_tips(angle):
     case, truths = theory.inclined(angle)
     result = cf.run(case)

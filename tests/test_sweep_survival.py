@@ -12,6 +12,8 @@ import psutil
 import pytest
 from numpy.testing import assert_allclose
 
+import crackfront as cf
+
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
 LENGTHS = [1 + 0.4 * k for k in range(8)]
@@ -80,8 +82,12 @@ def numbers(path):
 
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
+    """The table, with each case solved in this process."""
     folder = tmp_path_factory.mktemp("plain")
-    finish(start(folder))
+    (folder / "s.toml").write_text(STUDY)
+    study = cf.read_study(folder / "s.toml")
+    runs = tuple(cf.Run(v.values, v.case, cf.run(v.case), "") for v in study._variants)
+    cf.tabulate(cf.Sweep(study.keys, runs, len(runs))).write(folder / "t.csv")
     return numbers(folder / "t.csv")
 
 

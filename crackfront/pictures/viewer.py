@@ -106,12 +106,14 @@ class Viewer:
             self.load, self.magnify = _next(self.loads, self.load, loads), self.magnify * magnify
             camera, last = plotter.camera.copy(), view
             view = _next(self.views, view, views)
+            plotter.suppress_rendering = True  # or each actor would show as it is added
             plotter.clear_actors()
             for title in list(plotter.scalar_bars.keys()):
                 plotter.remove_scalar_bar(title)
             self.draw(plotter, view, keys=not plotter.notebook)
             if view == last and (loads or magnify != 1):
                 plotter.camera = camera
+            plotter.suppress_rendering = False
             plotter.render()
 
         steps: dict[str, Callable[[], None]] = {
