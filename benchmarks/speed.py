@@ -178,7 +178,7 @@ def size(folder, repeats):
 
 
 def million(folder, repeats):
-    run = ours(case_file(folder, "stepped_compact_tension", "level = 6"))
+    run = ours(case_file(folder, "stepped_compact_tension", "level = 6\ninset = 0.2"))
     print(
         f"{run['unknowns']:,} unknowns: "
         f"{run['seconds']:.0f} s, {run['GB']:.1f} GB, K = {run['K']:.3f}\n",
