@@ -22,6 +22,7 @@ class Front:
     surfaces: Floats  # (2, i), the outward normal of the free surface at each end, or zeros
     mirrors: Floats  # the same of a plane of symmetry, which the front meets squarely
     parities: tuple[int, ...] = (0, 0)  # about those planes: +1 symmetry, -1 antisymmetry
+    divided: float = 1.0  # its segments over those of the user's mesh, once that is refined
 
     @property
     def closed(self) -> bool:

@@ -75,7 +75,9 @@ def tube(model: Model, curve: FrontCurve) -> Tube:
         near = node_mask(cells, size)
 
     links = edges(cells)[:, :2].astype(np.int32)
-    graph = sparse.csr_array((np.ones(len(links)), links.T), shape=(size, size))
+    lengths = np.linalg.norm(points[links[:, 0]] - points[links[:, 1]], axis=1)
+    costs = 1 + lengths / lengths.max() / (2 * rings + 2)  # of equal paths, the shortest counts
+    graph = sparse.csr_array((costs, links.T), shape=(size, size))
     hops, _, source = csgraph.dijkstra(
         graph, directed=False, indices=stations, return_predecessors=True, min_only=True
     )

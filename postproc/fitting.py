@@ -17,6 +17,9 @@ PARITIES = np.array([1, 1, -1, 1])  # of K1, K2, K3 and T, about a plane of symm
 # The stations to each side, and the degree: of the quoted fit, of a rougher and of a finer one.
 _NARROW_FITS = ((2, 4), (1, 2), (3, 6), (2, 4))
 _WIDE_FITS = ((16, 4), (12, 2), (8, 4), (3, 2))  # the last is noisy, but would show a peak
+# The moments' noise does not fall with the cells' size, so on a refined front a fit takes more of
+# them, by this power of the refinement. Its length shrinks all the same, but for the sharp one's.
+_WIDENING = (0.75, 0.75, 0.75, 1)
 
 
 def fits(curve: FrontCurve, swept: bool, u: Floats) -> Floats:
@@ -32,6 +35,7 @@ def cleaning(curve: FrontCurve, swept: bool, fit: int = 0) -> Floats:
         return _through_mirrors(curve)
     (span, degree), (u, weights) = _WIDE_FITS[fit], curve.quadrature
     signs = np.outer(PARITIES, curve.front.parities)
+    span = round(span * curve.front.divided ** _WIDENING[fit])
     whole, start = _unfolded(replace(curve, span=span, degree=degree))
     smooth = weights @ whole.recovery(u + start)
     return np.stack([smooth @ _copies(curve.stations, *each) for each in signs])

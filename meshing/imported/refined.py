@@ -79,7 +79,8 @@ def _front(front: Front, cut: Cut) -> Front:
     nodes = [front.nodes[0]]
     for _ in following:
         nodes += following[nodes[-1]]
-    return replace(front, nodes=np.array(nodes))
+    divided = front.divided * len(following) / len(front.segments)
+    return replace(front, nodes=np.array(nodes), divided=divided)
 
 
 def _supports(supports: Supports, cut: Cut) -> Supports:

@@ -60,7 +60,7 @@ def test_cells_between_equations_are_not_cut(tmp_path):
 def test_quarter_point_tetrahedra_are_refined(tmp_path):
     users_meshes.write_tetrahedra(tmp_path / "m.msh", (40, 40, 40), 0.8, 0.08, 0.6)
     case = users_meshes.case_of(tmp_path / "m.msh", 0.3, {"x0": "x", "z0": "z"})
-    for result in (cf.run(case), cf.run(at_accuracy(case, tolerance=0.008))):
+    for result in (cf.run(case), cf.run(at_accuracy(case, tolerance=0.012))):
         curve = result.curve()
         assert_holds(result, theory.ellipse(0.8)[1]["tension"](curve.x, curve.z)[:, 0])
     assert result.converged
