@@ -111,7 +111,8 @@ def write_bricks(path, x, y, z, turned=False):
 def graded(length, first, ratio):
     """From 0 to `length`, in steps that start near `first` and grow by `ratio`."""
     count = max(1, round(np.log(1 + length * (ratio - 1) / first) / np.log(ratio)))
-    return length * (ratio ** np.arange(count + 1) - 1) / (ratio**count - 1)
+    steps = ratio ** np.arange(count + 1) - 1
+    return length * (steps / steps[-1])
 
 
 def finely_solved(geometry, nu):
