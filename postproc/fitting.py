@@ -35,8 +35,8 @@ def cleaning(curve: FrontCurve, swept: bool, fit: int = 0) -> Floats:
         return _through_mirrors(curve)
     (span, degree), (u, weights) = _WIDE_FITS[fit], curve.quadrature
     signs = np.outer(PARITIES, curve.front.parities)
-    span = round(span * curve.front.divided ** _WIDENING[fit])
-    whole, start = _unfolded(replace(curve, span=span, degree=degree))
+    widest = round(span * curve.front.divided ** _WIDENING[fit])
+    whole, start = _unfolded(replace(curve, span=span, degree=degree, widest=widest))
     smooth = weights @ whole.recovery(u + start)
     return np.stack([smooth @ _copies(curve.stations, *each) for each in signs])
 

@@ -21,6 +21,7 @@ class FrontCurve:
     nodes: Floats  # (p, i), the positions of front.nodes
     span: int = 2  # how many stations to each side a value is recovered from
     degree: int = 4  # of the polynomial that is fitted to them
+    widest: int = 0  # the span may grow to this, as far as it stays clear of free surfaces
 
     @property
     def segments(self) -> int:
@@ -108,9 +109,10 @@ class FrontCurve:
         """
         places, weights = self.quadrature
         known, wanted, hats = self._stretched(places), self._stretched(u), self.hats(u)
-        matrix, count = np.zeros((len(u), self.stations)), min(2 * self.span + 1, self.stations)
-        powers, window = np.arange(min(self.degree + 1, count)), np.hanning(count + 2)[1:-1]
+        matrix, counts = np.zeros((len(u), self.stations)), self._fit_counts()
         for station, centre in enumerate(self._stretched(np.arange(self.stations, dtype=float))):
+            count = counts[station]
+            powers, window = np.arange(min(self.degree + 1, count)), np.hanning(count + 2)[1:-1]
             first = station - count // 2
             if not self.front.closed:
                 first = min(max(first, 0), self.stations - count)
@@ -149,6 +151,14 @@ class FrontCurve:
                 rising = np.maximum.accumulate(depth)
                 places[end] = float(self.s(np.interp(inset * rising[-1], rising, inward)))
         return np.round(places, 10)
+
+    def _fit_counts(self) -> Ints:
+        """How many moments the fit about each station takes."""
+        numbers, spans = np.arange(self.stations), np.full(self.stations, self.widest)
+        for distance, normal in zip((numbers, numbers[::-1]), self.front.surfaces, strict=True):
+            if normal.any():
+                spans = np.minimum(spans, distance // 2)
+        return np.minimum(2 * np.maximum(spans, self.span) + 1, self.stations)
 
     def _stretched(self, u: Floats) -> Floats:
         """s, or its logarithm toward a free surface, where K goes as a power of the distance."""

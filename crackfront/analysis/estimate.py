@@ -23,11 +23,12 @@ class Shares(NamedTuple):
     wide_domain: float
     methods: float  # the gap to COD or VCCT, whichever is nearer
     rougher_fit: float  # the change in K with it
+    noise: float = 0  # the median change with the sharp fit, of which a wide one leaves some
 
 
 _GRADED = Shares(0, 0.15, 2, 1, 0.06, 0.2)
 _LAYERED = Shares(0.6, 0, 0.05, 1, 0.02, 0.5)
-_LOOSE = Shares(0.5, 0.25, 0.5, 0.5, 0, 0.2)
+_LOOSE = Shares(0.5, 0.25, 0.5, 0.5, 0, 0.2, 0.3)
 
 
 class Estimate(NamedTuple):
@@ -80,7 +81,8 @@ def estimate(front: Extraction, shares: Shares) -> Estimate:
         cells += shares.methods * nearby(np.min(gaps, axis=0)[:, None])
     along = shares.rougher_fit * nearby(rougher) + _FINER_FIT * nearby(finer)
     peaks = np.abs(sharp).max(axis=1)
-    along += _PEAKS * nearby((peaks - _NOISE * np.median(peaks, axis=0)).clip(0)[:, None])
+    noise = np.median(peaks, axis=0)
+    along += shares.noise * noise + _PEAKS * nearby((peaks - _NOISE * noise).clip(0)[:, None])
     # Straight edges that turn by an angle cut off a share angle^2 / 8 of the radius of their curve.
     facets = nearby((front.curve.hats(u) @ front.curve.kinks**2 / 8)[:, None, None])
     fixed = (facets + _SOLVER) * largest_k(front, np.zeros(1))
