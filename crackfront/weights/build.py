@@ -22,9 +22,8 @@ from postproc.cod import in_modes
 from postproc.fitting import cleaning
 from postproc.tip_weights import TipWeights, fit_tip
 
-_ROUGHER_FIT = (
-    0.6  # the share of the change with a rougher fit along the front that counts as error
-)
+# The share of the change with a rougher fit along the front that counts as error.
+_ROUGHER_FIT = 0.6
 
 
 def build_weights(case: Case, *, solver: str = "auto", progress: Progress | None = None) -> Weights:
