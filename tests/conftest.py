@@ -1,3 +1,4 @@
+import signal
 import sys
 from types import SimpleNamespace
 
@@ -7,6 +8,9 @@ import pytest
 import crackfront as cf
 from crackfront.commands.cli import main
 from fem import solvers
+
+# A shell's background jobs ignore Ctrl-C, and the processes that we start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
