@@ -17,6 +17,7 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 METHODS = ("integral", "cod", "vcct")
 PULL = cf.Tension(stress=1)
+QUICK = {"level": 1, "inset": 0.2}  # with few layers at a surface, where tips are not the subject
 # A strip, and the sets of its mesh once that is written to a file.
 STRIP = cf.EdgeCrack(width=3, height=6, thickness=1, crack_length=1)
 FACES = {"upper_face": "upper_face", "lower_face": "lower_face"}

@@ -19,13 +19,13 @@ import crackfront as cf
 
 JOINT = """
 material = { E = 1000, nu = 0 }
-loads = [{ kind = "pin", force = 1, clearance = 0.01 }]
-accuracy = { level = 1 }
+loads = [{ kind = "pin", force = 4, clearance = 0.01 }]
+accuracy = { level = 1, inset = 0.2 }
 [geometry]
 kind = "hole_crack"
 width = 6
 height = 6
-thickness = 4
+thickness = 0.5
 hole_radius = 1
 crack_length = 0.5
 cracks = 2

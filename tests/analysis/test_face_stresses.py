@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import theory
-from helpers import make_case, solve
+from helpers import QUICK, make_case, solve
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from theory import values
@@ -31,7 +31,7 @@ def test_narrow_peaks_count_in_full(tmp_path):
     loads.append(cf.CrackFace(name="step", normal=lambda x, z: 1.0 * (np.abs(x - 0.1) < 0.03)))
     exact["step"] = greens_k(lambda x: 1, (0.07, 0.1, 0.13))
 
-    result = solve(WIDE, *loads, nu=0, level=2)
+    result = solve(WIDE, *loads, nu=0, level=2, inset=0.2)
     for name, k in exact.items():
         assert_allclose(result.curve(name).K1, k, rtol=0.005)
 
@@ -46,19 +46,19 @@ def test_a_thin_layer_at_the_mouth_acts_as_a_line_force():
 
 def test_each_of_two_cracks_at_a_hole_gets_its_own_uncracked_stress(cli):
     Path("two.toml").write_text("""
-        geometry = { kind = "hole_crack", width = 12, height = 20, thickness = 2, hole_radius = 1, crack_length = 1, cracks = 2, angle = 30 }
+        geometry = { kind = "hole_crack", width = 12, height = 20, thickness = 0.5, hole_radius = 1, crack_length = 1, cracks = 2, angle = 30 }
         material = { E = 1000, nu = 0.3 }
         loads = [{ kind = "pin", force = 1 }]
-        accuracy = { level = 1 }
+        accuracy = { level = 1, inset = 0.2 }
     """)  # noqa: E501
     assert cli("stress", "two.toml", "--csv", "s.csv").status == 0
     case = cf.read_case("two.toml")
     table = cf.CrackFace(name="s", table="s.csv")
-    direct = solve(case.geometry, *case.loads, table, level=1)
+    direct = solve(case.geometry, *case.loads, table, **QUICK)
     weighed = cf.build_weights(case).apply(table)
     for front in (1, 2):
         k = values(direct.curve("load", front))
         for result in (direct, weighed):
             assert_allclose(values(result.curve("s", front)), k, atol=0.02 * k.max())
     with pytest.raises(cf.InputError, match="for two cracks at a hole"):
-        solve(case.geometry.model_copy(update={"cracks": 1}), table, level=1)
+        solve(case.geometry.model_copy(update={"cracks": 1}), table, **QUICK)

@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from helpers import solve
+from helpers import QUICK, solve
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from theory import values
@@ -29,7 +29,7 @@ def test_k_is_linear_in_the_loads(a, b, c):
         cf.CrackFace(name="c", shear_x=[1, 1]),
     ]
     total = [cf.Tension(stress=a), cf.Bending(stress=b), cf.CrackFace(shear_x=[c, c])]
-    result = solve(strip(), *parts, *total, level=1)
+    result = solve(strip(), *parts, *total, **QUICK)
     for method in ("integral", "cod"):
         k = {name: values(result.curve(name, method=method)) for name in ("a", "b", "c", "load")}
         assert np.allclose(

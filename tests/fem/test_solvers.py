@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import PULL, inside, make_case
+from helpers import PULL, QUICK, inside, make_case
 from theory import values
 
 import crackfront as cf
@@ -53,7 +53,7 @@ def test_methods_agree(name, monkeypatch):
 @pytest.mark.parametrize("width", [8, 400])
 def test_the_two_level_method_needs_no_help_in_a_block_or_a_sheet(width, monkeypatch):
     body = cf.CornerCrack(width=width, height=2 * width, thickness=2, crack_length=1, depth=1)
-    case = make_case(body, level=1)
+    case = make_case(body, **QUICK)
     alone, exact = (
         k_by(solver, case, monkeypatch)
         for solver in ((replace(TWO_LEVEL, iterations=60),), (DOUBLE,))

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvista as pv
-from helpers import EXAMPLES, command, make_case, solve
+from helpers import EXAMPLES, QUICK, command, make_case, solve
 from matplotlib.image import imread
 from PIL import ImageGrab
 
@@ -27,7 +27,7 @@ loads = [
   {{ name = "{NAME}", kind = "tension", stress = 1 }},
   {{ name = "b", kind = "bending", stress = -1 }},
 ]
-accuracy = {{ level = 1 }}
+accuracy = {{ level = 1, inset = 0.2 }}
 """
 STRIP = cf.EdgeCrack(width=3, height=6, thickness=1, crack_length=1)
 
@@ -62,7 +62,7 @@ def test_the_grid_is_sound_in_vtk():
 
 def test_each_view_shows_its_subject(graphics):
     plate = cf.HoleCrack(width=8, height=12, thickness=1, hole_radius=1, crack_length=1)
-    case = make_case(plate, cf.Pin(force=3, clearance=0.01), level=1)
+    case = make_case(plate, cf.Pin(force=3, clearance=0.01), **QUICK)
     seen = viewer.Viewer(case, solve_case(case).solved)
     colours = {
         "body": "blue",

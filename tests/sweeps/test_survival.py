@@ -21,7 +21,7 @@ STUDY = f"""
 geometry = {{ kind = "edge_crack", width = 10, height = 40, thickness = 5 }}
 material = {{ E = 1000, nu = 0.3 }}
 loads = [{{ kind = "tension", stress = 1 }}]
-accuracy = {{ level = 1 }}
+accuracy = {{ level = 1, inset = 0.1 }}
 sweep = {{ crack_length = {LENGTHS} }}
 """
 

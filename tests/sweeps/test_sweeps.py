@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from helpers import ROOT, make_case
+from helpers import QUICK, ROOT, make_case
 from numpy.testing import assert_allclose
 
 import crackfront as cf
@@ -33,6 +33,7 @@ kind = "tension"
 stress = 3
 [accuracy]
 level = 1
+inset = 0.2
 [sweep]
 "a/W" = [0.4, 0.1, 0.2, 0.3, 0.5]
 """
@@ -207,7 +208,7 @@ def test_the_shipped_tables_belong_to_their_studies(name):
 
 def beta_of(tmp_path, geometry, sweep, *loads):
     done = cf.sweep(
-        cf.Study(make_case(geometry, *loads, nu=0, level=1), sweep), tmp_path, workers=1
+        cf.Study(make_case(geometry, *loads, nu=0, **QUICK), sweep), tmp_path, workers=1
     )
     stress = cf.write_beta(done, tmp_path / "beta")
     return done, stress, np.loadtxt(tmp_path / "beta")[:, 1]
@@ -235,7 +236,7 @@ def test_a_beta_file_has_one_abscissa_and_the_command_names_it(cli):
         geometry = { kind = "corner_crack", width=100, height=200, thickness=10, crack_length=3 }
         material = { E = 70000, nu = 0.3 }
         loads = [{ kind = "tension", stress = 100 }]
-        accuracy = { level = 1 }
+        accuracy = { level = 1, inset = 0.2 }
         sweep = { depth = [2, 3, 4] }
     """)  # mid front lies along x, on the diagonal, and along z
     line = "sweep", "s.toml", "--store", "store", "--workers", "1", "--beta", "b"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import PULL, make_case
+from helpers import PULL, QUICK, make_case
 from numpy.testing import assert_allclose
 
 import crackfront as cf
@@ -27,12 +27,12 @@ def test_the_uncracked_stress_is_kirschs(angle):
 
 
 def test_the_scan_agrees_with_cracked_models():
-    plate = cf.HoleCrack(**dict(PLATE) | {"cracks": 2, "crack_length": 0.2})
-    loads = cf.Pin(name="pin", force=2, clearance=0.01), PULL
-    scan = cf.critical_angle(make_case(plate, *loads, level=1), np.arange(-40, 61, 10))
+    plate = cf.HoleCrack(**dict(PLATE) | {"cracks": 2, "crack_length": 0.2, "thickness": 0.1})
+    loads = cf.Pin(name="pin", force=0.2, clearance=0.01), PULL
+    scan = cf.critical_angle(make_case(plate, *loads, **QUICK), np.arange(-40, 61, 10))
     assert abs(scan.critical("load").angle) < 5  # 0, were the hole at the centre
     assert 10 < abs(scan.critical("pin").angle) < 70
-    direct = cf.run(make_case(cf.HoleCrack(**dict(plate) | {"angle": 20}), *loads, level=1))
+    direct = cf.run(make_case(cf.HoleCrack(**dict(plate) | {"angle": 20}), *loads, **QUICK))
     for load in ("pin", "load"):
         for front in (1, 2):
             ours, theirs = (r.curve(load, front).at(0.3) for r in (scan.results[6], direct))
@@ -41,7 +41,7 @@ def test_the_scan_agrees_with_cracked_models():
 
 
 def test_the_joints_commands(cli):
-    case = cli("new", "hole_crack").out.replace("# level = 2", "level = 1")
+    case = cli("new", "hole_crack").out.replace("# level = 2", "level = 1\ninset = 0.2")
     Path("case.toml").write_text(
         case.replace('"tension"\nstress = 100.0', '"pin"\nforce = 5e3\nclearance = 0.01')
     )

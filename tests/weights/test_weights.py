@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, assert_same_k, make_case, solve
+from helpers import QUICK, ROOT, assert_same_k, make_case, solve
 from numpy.testing import assert_allclose
 from theory import values
 
@@ -13,7 +13,7 @@ import crackfront as cf
 from postproc.tip_weights import TipWeights, apply_tip, fit_tip
 
 ARC = cf.HoleCrack(
-    width=40, height=60, thickness=2, hole_radius=4, crack_length=1.6, ellipse_depth=2.4, cracks=2
+    width=20, height=30, thickness=2, hole_radius=4, crack_length=1.6, ellipse_depth=3, cracks=2
 )
 ROUGH = cf.CrackFace(
     normal=lambda x, z: np.exp(-x) * np.cos(z),
@@ -26,7 +26,7 @@ SAMPLE = ROOT / "tests" / "data" / "edge_crack.v1.weights"
 
 @pytest.fixture(scope="module")
 def arc():
-    return cf.build_weights(make_case(ARC, level=1)), solve(ARC, ROUGH, SMOOTH, level=1)
+    return cf.build_weights(make_case(ARC, **QUICK)), solve(ARC, ROUGH, SMOOTH, **QUICK)
 
 
 def test_both_kinds_give_the_direct_k(arc):
@@ -50,8 +50,8 @@ def test_both_kinds_give_the_direct_k(arc):
 )
 def test_the_full_weight_function_on_other_geometries(geometry):
     ours, direct = (
-        cf.build_weights(make_case(geometry, level=1)).apply(ROUGH),
-        solve(geometry, ROUGH, level=1),
+        cf.build_weights(make_case(geometry, **QUICK)).apply(ROUGH),
+        solve(geometry, ROUGH, **QUICK),
     )
     for curve in ours.curves:
         assert_same_k(curve, direct.curve(front=curve.front))
@@ -103,7 +103,7 @@ def test_tip_bs_fit_stays_sound_as_its_second_branch_shrinks(c):
 
 
 def test_build_and_apply_from_the_command_line(cli):
-    case = cli("new", "hole_crack").out.replace("# level = 2", "level = 1")
+    case = cli("new", "hole_crack").out.replace("# level = 2", "level = 1\ninset = 0.2")
     Path("case.toml").write_text(case)
     Path("s.csv").write_text("x,z,normal\n0,0,3\n0,4,1\n3,0,0\n3,4,2\n")
     assert cli("weights", "build", "case.toml", "--output", "w").status == 0
