@@ -62,6 +62,10 @@ class Element:
     def __repr__(self) -> str:
         return self.name
 
+    def __reduce__(self) -> str:
+        """Kinds are told apart by identity, so another process must get its own of this name."""
+        return self.name.upper()
+
     @property
     def corners(self) -> int:
         return len(self.linear.nodes)

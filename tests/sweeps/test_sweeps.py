@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from helpers import QUICK, ROOT, make_case
+from helpers import FACES, METHODS, QUICK, ROOT, make_case
 from numpy.testing import assert_allclose
 
 import crackfront as cf
@@ -272,3 +272,14 @@ def test_a_at_a_hole_does_not_turn_a_straight_front_into_a_curved_one():
     plate = cf.HoleCrack(width=20, height=20, thickness=1, hole_radius=1, crack_length=1)
     with pytest.raises(cf.InputError, match="Its length is c"):
         cf.Study(make_case(plate), {"a/R": [0.2, 0.5]})
+
+
+def test_a_worker_gives_a_users_mesh_the_k_of_a_direct_run(tmp_path):
+    cf.write_mesh(make_case(STRIP, **QUICK), tmp_path / "strip.vtu")
+    held = [cf.Support(on="bottom", fix=["x", "y", "z"])]
+    mesh = cf.MeshFile(file=tmp_path / "strip.vtu", supports=held, **FACES)
+    case = make_case(mesh, cf.Traction(on="top", vector=(0, 1, 0)))
+    done = cf.sweep(cf.Study(case, {"material.nu": [case.material.nu]}), tmp_path, workers=1)
+    for method in METHODS:
+        swept, direct = (each.curve(method=method) for each in (done.runs[0].result, cf.run(case)))
+        assert_allclose(swept.K1, direct.K1, rtol=1e-4, equal_nan=False)
