@@ -23,6 +23,7 @@ class Front:
     mirrors: Floats  # the same of a plane of symmetry, which the front meets squarely
     parities: tuple[int, ...] = (0, 0)  # about those planes: +1 symmetry, -1 antisymmetry
     divided: float = 1.0  # its segments over those of the user's mesh, once that is refined
+    crack: int = 0  # which of a part's cracks it bounds
 
     @property
     def closed(self) -> bool:

@@ -89,13 +89,17 @@ def rigid_motions(points: Floats) -> Floats:
     return np.concatenate([shifts, np.cross(np.eye(3), points[:, None]).swapaxes(1, 2)], axis=2)
 
 
-def with_resultant(on: Surface, tractions: Floats, force: Floats, through: Floats) -> Floats:
-    """The nearest tractions (g, i) whose resultant is exactly `force`, acting through a point.
+def with_resultant(
+    on: Surface, tractions: Floats, force: Floats, through: Floats, moment: Floats | None = None
+) -> Floats:
+    """The nearest tractions (g, i) that add up to exactly `force` through a point, and `moment`.
 
     Quadrature on a curved or unevenly meshed surface misses it slightly, and the supports
     would have to carry the rest.
     """
-    motions = rigid_motions((on.points - through) / np.ptp(on.points, axis=0).max())
-    missing = np.r_[force, 0, 0, 0] - np.einsum("g,gi,gik->k", on.areas, tractions, motions)
+    size = np.ptp(on.points, axis=0).max()
+    motions = rigid_motions((on.points - through) / size)
+    wanted = np.r_[force, np.zeros(3) if moment is None else moment / size]
+    missing = wanted - np.einsum("g,gi,gik->k", on.areas, tractions, motions)
     gram = np.einsum("g,gik,gil->kl", on.areas, motions, motions)
     return tractions + motions @ np.linalg.solve(gram, missing)

@@ -19,6 +19,7 @@ class Model:
     mirrors: tuple[Mirror, ...] = ()
     supports: Supports | None = None  # without them the body is free, and its loads in balance
     cuts: tuple[Cut, ...] = ()  # that made it from a user's mesh
+    notes: tuple[str, ...] = ()  # from its mesher, for the reader of a result
 
     def own_faces(self, faces: Cells) -> Cells:
         """What has become of some faces of the user's mesh."""

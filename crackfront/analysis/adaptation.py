@@ -1,4 +1,4 @@
-"""A user's mesh, cut where K's error comes from until that meets the tolerance."""
+"""A user's mesh or a CAD part's, cut where K's error comes from until that meets the tolerance."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from crackfront.analysis.estimate import largest_k
 from crackfront.analysis.one_mesh import Progress, mesh_case, solve_structure, structure_of
 from crackfront.analysis.refinement import HINDERED, Refined, estimated, too_large
 from crackfront.cases.case import Case
+from crackfront.cases.geometries import body_of, kind_of
 from fem.arrays import Floats, Mask
 from fem.bisection import edge_groups
 from fem.errors import ComputeError
@@ -29,11 +30,20 @@ _PATIENCE = 3  # meshes in a row that may fail to take a fifth off the error
 _STRAIGHT = np.radians(1)  # cut at sharper kinks, a front would have the K of a polygon
 
 
+def tolerance_of(case: Case) -> float:
+    """A level is solved as it is, and so is a user's mesh unless a tolerance is given."""
+    fixed = case.accuracy.level or not kind_of(case.geometry).has_levels
+    return case.accuracy.tolerance or (np.inf if fixed else refinement.DEFAULT_TOLERANCE)
+
+
+def first_resolution(case: Case) -> Resolution:
+    return Resolution(case.accuracy.level or 1, inset=case.accuracy.inset)
+
+
 def adapt(case: Case, solver: Solver, progress: Progress, weights: bool) -> Refined:
-    resolution, tolerance = (
-        Resolution(1, inset=case.accuracy.inset),
-        case.accuracy.tolerance or np.inf,
-    )
+    resolution, tolerance = first_resolution(case), tolerance_of(case)
+    if body_of(case.geometry).solid:
+        progress("meshing")
     structure = structure_of(case, mesh_case(case, resolution), solver, weights)
     first = best = last = estimated(
         solve_structure(case, structure, resolution, progress, weights), graded=False
@@ -91,9 +101,9 @@ def _marked(last: Refined, structure: Structure, tolerance: float) -> Mask:
     part = solved_part(structure.model)
     size = len(part.points)
     groups, shares = edge_groups(part.cells, size), _shares(last, structure)[:size]
-    assert structure.model.supports
     # New nodes among linked ones could only follow the old, and would hide the error there.
-    on_fronts, barred = np.zeros(size, dtype=bool), structure.model.supports.linked(size)
+    on_fronts, supports = np.zeros(size, dtype=bool), structure.model.supports
+    barred = supports.linked(size) if supports else np.zeros(size, dtype=bool)
     barred &= node_mask(edges(part.cells)[:, 2], size)
     for front, along in zip(
         last.solved.fronts, last.relative(lambda each: each.along), strict=True

@@ -25,7 +25,13 @@ def closed_form_result(case: Case, sheet: ClosedForm) -> Result:
         welds.append(Welds(name, *unit.welds.T, *(stress * unit.forces + 0.0).T))
     relative = float(unit.error / abs(unit.k))
     return Result(
-        tuple(curves), True, relative, unit.forces.size, (sheet.note,), welds=tuple(welds)
+        tuple(curves),
+        True,
+        relative,
+        unit.forces.size,
+        (sheet.note,),
+        welds=tuple(welds),
+        units=case.units,
     )
 
 

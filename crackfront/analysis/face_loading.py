@@ -20,12 +20,14 @@ from meshing.imported.skin import is_among
 
 
 def face_loading(load: CrackFace, body: Body, model: Model) -> Loading:
-    face = body.face
+    face = body.face_on(model)
     largest_stress(load, face.node_places(model), face.size)  # a table must cover the crack
     normals, loaded = face_normals(model.mesh, model.crack), _loaded(load, body, model)
 
     def turned(points: Floats, stresses: Floats) -> Floats:
-        return np.einsum("g,gk,gki->gi", loaded(points), stresses, face.axes(normals(points)))
+        return np.einsum(
+            "g,gk,gki->gi", loaded(points), stresses, face.axes(points, normals(points))
+        )
 
     def traction(points: Floats) -> Floats:
         return turned(points, face_stresses(load, face.places(points), face.size))
@@ -42,10 +44,9 @@ def face_loading(load: CrackFace, body: Body, model: Model) -> Loading:
     upper = replace(loading_of(model.crack.upper, 1), face_traction=traction)
     if body.half_model:
         return with_image(upper, model.mirrors[0])
-    # The faces of a user's whole mesh need not match. Others must balance to the last digit.
-    return total(
-        [upper, loading_of(model.crack.lower, -1) if model.supports else _across(model, upper)]
-    )
+    # A swept mesh's faces match, and their loads must balance to the last digit.
+    lower = _across(model, upper) if body.is_graded else loading_of(model.crack.lower, -1)
+    return total([upper, lower])
 
 
 def _loaded(load: CrackFace, body: Body, model: Model) -> Field:

@@ -1,9 +1,11 @@
 """The loads of a case on a mesh: their nodal forces, and what K is normalised by."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from crackfront.analysis.balance import balanced
 from crackfront.analysis.face_loading import face_loading
 from crackfront.cases.case import Case, load_cases
 from crackfront.cases.crack_face import CrackFace, largest_stress
@@ -25,10 +27,13 @@ from meshing.imported.skin import is_among
 def apply_loads(case: Case, model: Model) -> dict[str, Loading]:
     """The nodal forces of each load case, but for the pressure of a pin in contact."""
     body = body_of(case.geometry)
-    return {
+    loadings = {
         name: total([_loading(load, body, model) for load in loads])
         for name, loads in load_cases(case).items()
     }
+    if body.solid and not model.supports:
+        return {name: balanced(name, each, model.mesh.points) for name, each in loadings.items()}
+    return loadings
 
 
 def load_scales(case: Case, model: Model) -> tuple[Scale, ...]:
@@ -55,11 +60,19 @@ def _loading(load: Load, body: Body, model: Model) -> Loading:
             return _bending(load, model)
         case Pin() if body.pins:
             return _pin(load, body.pins, model)
-        case Traction() if body.source:
-            return _traction(load, model.own_faces(set_faces(body.source, load.on)), model)
+        case Traction():
+            return _traction(load, _faces_named(load.on, body, model), model)
         case CrackFace():
             return face_loading(load, body, model)
     raise TypeError(load)
+
+
+def _faces_named(names: Sequence[str], body: Body, model: Model) -> Cells:
+    """Each face once, however many of the names have it."""
+    if body.source:
+        return model.own_faces(set_faces(body.source, names))
+    faces = gather(pair for name in names for pair in model.mesh.surfaces[name.lower()].items())
+    return {element: np.unique(block, axis=0) for element, block in faces.items()}
 
 
 def _scale(load: Load, body: Body, model: Model) -> Scale:
@@ -71,8 +84,8 @@ def _scale(load: Load, body: Body, model: Model) -> Scale:
         case Traction():
             return stress_scale(float(np.linalg.norm(load.vector)), body.root)
         case CrackFace():
-            largest = largest_stress(load, body.face.node_places(model), body.face.size)
-            return stress_scale(largest, body.root)
+            face = body.face_on(model)
+            return stress_scale(largest_stress(load, face.node_places(model), face.size), body.root)
     raise TypeError(load)
 
 

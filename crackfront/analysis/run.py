@@ -15,7 +15,7 @@ from crackfront.analysis.pin_contact import contact_result
 from crackfront.analysis.refinement import DEFAULT_TOLERANCE, Refined, refine
 from crackfront.base.choices import own_key
 from crackfront.cases.case import Case, load_cases, require_loads
-from crackfront.cases.geometries import body_of, closed_form_of, kind_of
+from crackfront.cases.geometries import body_of, closed_form_of
 from crackfront.results.curve import Curve, make_curve, stations_of
 from crackfront.results.result import Result
 from crackfront.results.warning import incomplete, left_out_warning, warn_of
@@ -55,7 +55,7 @@ def solve_case(
 ) -> Refined:
     require_loads(case)
     chosen, report = solver_named(solver), progress or (lambda line: None)
-    if not kind_of(case.geometry).has_levels:
+    if not body_of(case.geometry).is_graded:
         return adapt(case, chosen, report, weights)
     return refine(
         lambda resolution: solve_mesh(case, resolution, chosen, report, weights), case.accuracy
@@ -74,6 +74,7 @@ def result_of(case: Case, refined: Refined) -> Result:
         notes,
         contacts,
         meshes=refined.steps,
+        units=case.units,
     )
 
 
@@ -132,7 +133,7 @@ def _notes(case: Case, refined: Refined) -> Iterator[str]:
         yield "The error bar sees only in part how coarse the cells are at ties and equations."
     if cuts := len(refined.solved.solution.model.cuts):
         yield f"The mesh was refined {'once' if cuts == 1 else f'{cuts} times'} for the tolerance."
-    yield from body_of(case.geometry).notes
+    yield from (*body_of(case.geometry).notes, *refined.solved.solution.model.notes)
     for name, share in zip(load_cases(case), overlap(refined.solved.solution), strict=True):
         if share > 0.01:
             yield (

@@ -6,14 +6,23 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BeforeValidator, Field, ValidationError, ValidationInfo, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from crackfront.base.choices import own_key
 from crackfront.base.files import decode, read_bytes
 from crackfront.base.limits import CASE_BYTES
+from crackfront.base.units import UNITS, units_named
 from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.geometries import KINDS, body_of, kind_of
 from crackfront.cases.geometries.geometry import Geometry
+from crackfront.cases.geometries.part import Part, face_named, in_units
 from crackfront.cases.loads import Bending, Load, Pin, Tension, Traction
 from crackfront.cases.spec import Number, Positive, Spec, Whole, explain
 from fem.errors import InputError, require
@@ -68,7 +77,13 @@ def _listed(loads: Any) -> Any:
     return tuple(loads)
 
 
+def _units(name: Any) -> str | None:
+    return None if name is None else own_key(str(name), list(UNITS), "system of units")
+
+
 class Case(Spec):
+    units: Annotated[str | None, BeforeValidator(_units)] = None
+    """labels the results, and is what a CAD file is converted to"""
     geometry: Annotated[Geometry, BeforeValidator(partial(_of_kind, GEOMETRIES))]
     material: Material
     loads: Annotated[
@@ -76,6 +91,12 @@ class Case(Spec):
         BeforeValidator(_listed),
     ] = ()
     accuracy: Accuracy = Accuracy()
+
+    @field_validator("geometry")
+    @classmethod
+    def _part_takes_the_units(cls, geometry: Geometry, info: ValidationInfo) -> Geometry:
+        units = units_named(info.data.get("units"))
+        return in_units(geometry, units) if isinstance(geometry, Part) else geometry
 
     @model_validator(mode="before")
     @classmethod
@@ -87,8 +108,8 @@ class Case(Spec):
         require(
             isinstance(geometry, dict)
             and "supports" in class_of(GEOMETRIES, geometry).model_fields,
-            "supports are for a geometry of kind mesh (in Python, give them to MeshFile); "
-            "the others need none",
+            "supports are for a geometry of kind mesh or part (in Python, give them to MeshFile "
+            "or Part); the others need none",
         )
         rest = {key: value for key, value in data.items() if key != "supports"}
         return rest | {"geometry": data["geometry"] | {"supports": data["supports"]}}
@@ -120,6 +141,10 @@ def _check_load(load: Load, geometry: Geometry) -> None:
     if isinstance(load, Pin) and load.clearance is not None:
         pins = body_of(geometry).pins
         require(
+            not getattr(geometry, "front", None),
+            "a pin's clearance cannot be used with a front through given points. Leave it out",
+        )
+        require(
             bool(pins and pins.seat),
             f"a pin's clearance needs a hole_crack; {geometry.kind} has no contact",
         )
@@ -127,6 +152,9 @@ def _check_load(load: Load, geometry: Geometry) -> None:
         require(
             bool(body_of(geometry).source), f"'on' names sets of a mesh; {geometry.kind} has none"
         )
+    if isinstance(load, Traction) and isinstance(geometry, Part):
+        for name in load.on:
+            face_named(name, tuple(geometry.faces))
 
 
 def load_cases(case: Case) -> dict[str, list[Load]]:
@@ -150,13 +178,15 @@ def as_toml(value: Any, keep: bool = False) -> Any:
     if isinstance(value, Spec):
         kind = {"kind": value.kind} if isinstance(value, Geometry | Load) else {}
         return kind | {key: as_toml(each, keep) for key, each in value if each is not None}
+    if isinstance(value, dict):
+        return {key: as_toml(each, keep) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [as_toml(each, keep) for each in value]
     return value if keep or isinstance(value, str | int | float) else str(value)
 
 
 def input_files(case: Case) -> list[Path]:
-    """The mesh and the tables that a case was read from."""
+    """The mesh or part, and the tables, that a case was read from."""
     files = [
         getattr(case.geometry, "file", None),
         *(getattr(load, "table", None) for load in case.loads),

@@ -91,7 +91,7 @@ class CrackStresses:
 
 @dataclass(frozen=True, eq=False)
 class StressTable:
-    """The same on all cracks, or its own on each of two at a hole. Places are (x, z, crack)."""
+    """The same on all cracks, or its own on each. Places are (x, z, crack)."""
 
     name: str
     cracks: tuple[CrackStresses, ...]
@@ -100,9 +100,11 @@ class StressTable:
         return self.name
 
     def check_covers(self, places: Floats) -> None:
+        count = round(places[:, 2].max())
         require(
-            len(self.cracks) <= places[:, 2].max(),
-            f"{self.name} has the column crack, which is for two cracks at a hole",
+            len(self.cracks) in (1, count),
+            f"{self.name} has the column crack, which is for two cracks at a hole or several in a "
+            f"part. It has rows for {len(self.cracks)} cracks, and the case has {count}",
         )
         for stresses, own in self._shares(places):
             stresses.check_covers(places[own])
@@ -136,12 +138,16 @@ def read_stress_table(path: Path) -> StressTable:
     if "crack" not in sheet.names:
         return StressTable(str(path), (_crack_stresses(sheet, values, axes, given),))
     numbers = sheet.numbers(["crack"])[:, 0]
-    require(set(numbers) == {1, 2}, f"{path}: the column crack needs rows of 1 and of 2, no other")
+    wanted = range(1, max(2, len(set(numbers))) + 1)
+    require(
+        set(numbers) == set(wanted),
+        f"{path}: the column crack needs rows of 1, of 2 and so on, with no number left out",
+    )
     cracks = (
         _crack_stresses(
             replace(sheet, rows=list(compress(sheet.rows, own))), values[own], axes, given
         )
-        for own in (numbers == 1, numbers == 2)
+        for own in (numbers == number for number in wanted)
     )
     return StressTable(str(path), tuple(cracks))
 

@@ -188,6 +188,29 @@ def view(
 
 
 @app.command()
+def faces(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A .step, .stp or .brep file.")],
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="Also write a picture of them.")
+    ] = None,
+    units: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The case's, such as m-Pa; else in mm.")
+    ] = None,
+) -> None:
+    """List a CAD part's faces, each with a point to name it by."""
+    from crackfront.commands.console import check_output
+    from crackfront.pictures.part_faces import faces_text, surveyed
+
+    check_output(output, file)
+    found = surveyed(file, output, units)
+    print(faces_text(found))
+    for note in found.notes:
+        say(f"note: {note}")
+    if output:
+        say(f"wrote {output}")
+
+
+@app.command()
 def report(file: CaseFile, output: OutputFile) -> None:
     """Write one HTML file with the input, pictures, results and checks."""
     from crackfront.commands import single

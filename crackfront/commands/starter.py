@@ -6,6 +6,7 @@ import json
 from itertools import pairwise
 
 from crackfront.base.choices import own_key
+from crackfront.base.units import UNITS
 from crackfront.cases.case import Accuracy, Material
 from crackfront.cases.geometries import KINDS
 from crackfront.cases.spec import Spec
@@ -24,8 +25,10 @@ def starter(name: str) -> str:
     kind = KINDS[own_key(name, list(KINDS), "kind")]
     geometry = kind.geometry
     sections = [
-        "# Run with: crackfront run THIS_FILE. Use any consistent units; these are N, mm and MPa.",
-        f'[geometry]\nkind = "{geometry.kind}"\n{_keys(geometry, geometry.example)}',
+        "# Run with: crackfront run THIS_FILE. Use any consistent units; these are N, mm and MPa.\n"
+        f'# units = "mm-MPa"            # optional: {", ".join(UNITS)}',
+        f'[geometry]\nkind = "{geometry.kind}"\n{_keys(geometry, geometry.example)}'
+        + f"\n{kind.example_tables}".rstrip(),
         f"[material]\n{_keys(Material, {'E': 70000.0, 'nu': 0.3})}",
         f'[[loads]]\nname = "pull"\n{kind.example_load}',
         *[_FACE] * ("crack_face" in kind.loads),

@@ -7,6 +7,7 @@ import numpy as np
 
 from crackfront import __version__
 from crackfront.cases.case import Case, load_cases
+from crackfront.export.pyramids import ties, without_pyramids
 from crackfront.formats import inp_writer
 from fem.arrays import Floats, Ints, Mask
 from fem.material import Elastic
@@ -87,10 +88,11 @@ def deck_lines(
     share = f"1/{sum(map(len, model.mesh.cells.values())) // sum(map(len, deck.cells.values()))}"
     yield f"*HEADING\ncrackfront {__version__}: {share} of the body"
     cells = {element: numbers[block] for element, block in deck.cells.items()}
-    yield from inp_writer.mesh_lines(
-        model.mesh.points[deck.nodes], cells, own, front if collapsed else None
-    )
+    split = without_pyramids(model.mesh.points[deck.nodes], cells)
+    yield from inp_writer.mesh_lines(split.points, split.cells, own, front if collapsed else None)
     yield from inp_writer.material_lines(material)
+    for terms in ties(split):
+        yield from inp_writer.equation(terms)
     if model.supports:
         yield from inp_writer.equation_lines(model.supports.held_alone(deck.nodes))
         if model.supports.links is not None:

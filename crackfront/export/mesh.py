@@ -116,18 +116,21 @@ def named_sets(case: Case, model: Model) -> dict[str, Cells | Ints]:
         "lower_face": crack.lower,
         "front": front,
     }
+    taken = {name.casefold() for name in sets}
     if raw := body_of(case.geometry).source:
-        taken = {name.casefold() for name in sets}
         return sets | {
             name: model.own_faces(own) if isinstance(own, dict) else model.own_nodes(own)
             for name, own in all_sets(raw)
             if name.casefold() not in taken
         }
+    sets |= {name: faces for name, faces in model.mesh.surfaces.items() if name not in taken}
+    if model.supports:
+        return sets
     held = held_rows(expansion(np.arange(len(points)), len(points), (), ()), points).reshape(-1, 3)
     pins = {
         f"fix_{axis}": np.flatnonzero(column) for axis, column in zip("xyz", held.T, strict=True)
     }
-    return sets | model.mesh.surfaces | pins
+    return sets | pins
 
 
 def solution_fields(case: Case, solution: Solution) -> Iterator[tuple[str, Floats]]:

@@ -9,7 +9,6 @@ from scipy import linalg, sparse
 
 from fem.arrays import Floats, Ints, Mask
 from fem.elements import HEX20, TET10, WEDGE15
-from fem.errors import require
 from fem.material import Elastic
 from fem.mesh import Cells, node_mask
 from fem.supports import ONE_WAY, free_directions
@@ -35,7 +34,6 @@ def mesh_lines(
     )
     blocks = []
     for element, block in cells.items():
-        require(element in _TYPES, f"CalculiX and Abaqus have no {element} element")
         if element is WEDGE15 and collapse is not None:
             at_front = collapse[block[:, 12]]
             blocks.append((HEX20, block[at_front][:, _COLLAPSED]))
@@ -90,13 +88,16 @@ def link_lines(links: sparse.csr_array) -> Iterator[str]:
     """An equation for each displacement that is a sum of others."""
     for row in np.flatnonzero(links.diagonal() == 0):
         own = slice(*links.indptr[row : row + 2])
-        terms = [(row, -1.0), *zip(links.indices[own], links.data[own], strict=True)]
+        terms = [(int(row), -1.0), *zip(links.indices[own], links.data[own], strict=True)]
         if len(terms) > 1:
-            yield f"*EQUATION\n{len(terms)}"
-            for first in range(0, len(terms), 4):
-                yield ", ".join(
-                    f"{k // 3 + 1}, {k % 3 + 1}, {x:.12e}" for k, x in terms[first : first + 4]
-                )
+            yield from equation(terms)
+
+
+def equation(terms: list[tuple[int, float]]) -> Iterator[str]:
+    """A sum of displacements, by their rows, that is zero. Its first term is eliminated."""
+    yield f"*EQUATION\n{len(terms)}"
+    for first in range(0, len(terms), 4):
+        yield ", ".join(f"{k // 3 + 1}, {k % 3 + 1}, {x:.12e}" for k, x in terms[first : first + 4])
 
 
 def step_lines(step: DeckStep) -> Iterator[str]:

@@ -59,7 +59,7 @@ def _plan(axes: Any, drawing: Drawing, model: Model) -> None:
 
 
 def _section(axes: Any, body: Body, model: Model) -> None:
-    flat = np.stack(body.face.coordinates(model.mesh.points), axis=1)
+    flat = np.stack(body.face_on(model).coordinates(model.mesh.points), axis=1)
     for element, block in model.crack.upper.items():
         around = np.arange(2 * element.corners).reshape(2, -1).T.ravel()
         axes.add_collection(PolyCollection(list(flat[block[:, around]]), color="#f6dcd9"))

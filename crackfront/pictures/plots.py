@@ -13,6 +13,7 @@ from matplotlib.ticker import NullLocator
 
 from crackfront.base.choices import choose
 from crackfront.base.files import replacing
+from crackfront.base.units import UNITS
 from crackfront.results.curve import Curve
 from crackfront.results.result import Result
 from crackfront.results.summary import fronts
@@ -63,7 +64,9 @@ def plot(data: Result | Table | AngleScan, *, load: str | None = None) -> Figure
     chosen = names if load is None else [choose("load", load, names)]
     if isinstance(data, AngleScan):
         return _against_angle(data, chosen)
-    return along_fronts([curves for curves in fronts(data.curves) if curves[0].load in chosen])
+    return along_fronts(
+        [curves for curves in fronts(data.curves) if curves[0].load in chosen], data.units
+    )
 
 
 def plot_convergence(result: Result) -> Figure:
@@ -105,16 +108,21 @@ def save_plot(figure: Figure, path: Path) -> None:
         figure.savefig(draft, dpi=130)
 
 
-def along_fronts(groups: list[list[Curve]]) -> Figure:
+def along_fronts(groups: list[list[Curve]], units: str | None) -> Figure:
     modes = [_modes(curves[0]) for curves in groups]
     with new_figure(len(groups), max(map(len, modes))) as (figure, rows):
         for curves, names, row in zip(groups, modes, rows, strict=True):
             for name, axes in zip(names, row, strict=False):
                 _one_mode(axes, curves, name)
+                axes.set(ylabel=_labelled(name, units))
             row[0].legend(fontsize="small")
             for axes in row[len(names) :]:
                 axes.remove()
     return figure
+
+
+def _labelled(name: str, units: str | None) -> str:
+    return f"{name}, {UNITS[units].k}" if units else name
 
 
 def _modes(curve: Curve) -> list[str]:
@@ -148,9 +156,7 @@ def _one_mode(axes: Any, curves: list[Curve], name: str) -> None:
     # K has no limit at a surface, so the ends must not set the range.
     low, high = np.concatenate(seen).min(), np.concatenate(seen).max()
     margin = max(0.15 * (high - low), 0.005 * max(-low, high)) or 1
-    axes.set(
-        xlim=(0, 1), ylim=(low - margin, high + margin), xlabel="s along the front", ylabel=name
-    )
+    axes.set(xlim=(0, 1), ylim=(low - margin, high + margin), xlabel="s along the front")
     axes.set_title(f"{quoted.load[:40]}, front {quoted.front}", fontsize="medium")
     axes.grid(alpha=0.3)
 
@@ -174,7 +180,7 @@ def _against_angle(scan: AngleScan, loads: list[str]) -> Figure:
                         )
                 axes.set(
                     xlabel="crack angle, degrees",
-                    ylabel="K",
+                    ylabel=_labelled("K", scan.results[0].units),
                     title=f"{curves[0].load}, front {curves[0].front}, tip {tip}",
                 )
                 axes.grid(alpha=0.3)

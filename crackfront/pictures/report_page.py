@@ -35,11 +35,11 @@ img { max-width: 100%; display: block; margin: .6em 0 }
 .note { background: #fff4d6; border-left: 4px solid #e0a100; padding: .4em .8em }
 """
 _CONVENTIONS = (
-    "Units are those of the input, with no conversion. "
-    "y is the load's direction, x the width and z the thickness.",
+    "Units are those of the case. "
+    "In a built-in kind, y is the load's direction, x the width and z the thickness.",
     "At a point of a front, e1 is the direction of growth, e2 the crack's normal and e3 = e1 x e2.",
     "K1, K2 and K3 have the signs of the stresses 22, 12 and 23 just ahead of the front.",
-    "On a through crack e3 points toward +z. On any other crack e2 points toward the upper face.",
+    "On a built-in through crack e3 points toward +z. On any other, e2 points to the upper face.",
     "s runs from 0 to 1 along the front. G follows from K in plane strain.",
     "K has no limit where a front meets a free surface. "
     "Points there are flagged, and tip values are read at the inset.",
@@ -64,7 +64,8 @@ def write_report(case: Case, path: str | Path, *, progress: Progress | None = No
                 body_drawing(body_of(case.geometry), refined.solved.solution.model), "the geometry"
             ),
             "K along the front": "".join(
-                _image(along_fronts([c]), "K along a front") for c in fronts(result.curves)
+                _image(along_fronts([c], result.units), "K along a front")
+                for c in fronts(result.curves)
             ),
             "Mesh and stress": "".join(_views(case, refined.solved)),
             "Checks": html_table([["check", "finding"], *checks(refined, result)])
@@ -94,7 +95,10 @@ def write_report(case: Case, path: str | Path, *, progress: Progress | None = No
 
 
 def _inputs(case: Case) -> Iterator[list[str]]:
-    for section, tables in as_toml(case).items():
+    sections = as_toml(case)
+    if units := sections.pop("units", None):
+        yield ["", "units", units]
+    for section, tables in sections.items():
         for table in tables if isinstance(tables, list) else [tables]:
             for k, (key, value) in enumerate(table.items()):
                 yield [
@@ -106,7 +110,8 @@ def _inputs(case: Case) -> Iterator[list[str]]:
 
 def _views(case: Case, solved: SolvedMesh) -> Iterator[str]:
     try:
-        from crackfront.pictures.viewer import NO_GRAPHICS, Viewer, can_render, overview
+        from crackfront.pictures.canvas import NO_GRAPHICS, can_render
+        from crackfront.pictures.viewer import Viewer, overview
     except ImportError as error:
         yield _no_pictures(f"PyVista cannot be loaded ({error})")
         return

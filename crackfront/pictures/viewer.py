@@ -1,8 +1,8 @@
 """Looking at a case in 3D: in a window, in a notebook, or as a picture."""
 
 import os
-import subprocess
 import sys
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -16,28 +16,37 @@ from crackfront.analysis.loading import apply_loads
 from crackfront.analysis.one_mesh import Progress, SolvedMesh, solve_model
 from crackfront.analysis.run import solve_case, warned
 from crackfront.base.choices import choose, own_key
-from crackfront.base.files import check_writable, replacing
 from crackfront.cases.case import Case, load_cases
 from crackfront.cases.crack_face import CrackFace
+from crackfront.cases.geometries import body_of
 from crackfront.export.mesh import named_sets, solution_fields, unsolved_model
 from crackfront.pictures import scenes
-from crackfront.pictures.actors import CAPTION, LAYOUT, SCENE
+from crackfront.pictures.actors import SCENE
+from crackfront.pictures.cad_views import outlines_in
+from crackfront.pictures.canvas import (
+    NO_GRAPHICS,
+    can_render,
+    check_png,
+    draw,
+    new_plotter,
+    picture,
+    write_png,
+)
 from crackfront.pictures.subject import Shown, Subject
 from crackfront.pictures.vtk_data import unstructured_grid
+from crackfront.results.warning import ModelWarning
 from fem.arrays import Floats
-from fem.errors import ComputeError, require
+from fem.errors import ComputeError, InputError, require
 from fem.mesh import node_mask
 from fem.solvers import SOLVERS
 from fem.stress import nodal_stress
+from meshing.cad.description import CrackedSolid
+from meshing.cad.survey import survey
 from postproc.fitting import fits
 
 OF_THE_MESH = ("body", "cutaway", "rosette", "quality")
 OF_THE_SOLUTION = ("crack", "stress", "front", "contact", "weights")
 KEYS = "Left, Right: view    Up, Down: load    +, -: scale    q: quit"
-NO_GRAPHICS = (
-    "nothing here can draw 3D pictures. On Debian or Ubuntu, install libosmesa6, or libegl1 and "
-    "libgl1-mesa-dri. 'crackfront mesh --solve' writes a .vtu to look at elsewhere"
-)
 
 
 class Viewer:
@@ -46,6 +55,7 @@ class Viewer:
     def __init__(self, case: Case, solved: SolvedMesh | None) -> None:
         self._case, self._solved = case, solved
         self._subject = Subject(solved.solution.model if solved else unsolved_model(case))
+        self._loadings = {} if solved else apply_loads(case, self._subject.model)
         self.loads = list(load_cases(case)) or [""]
         self.load, self.magnify = self.loads[0], 1.0
         self._shown = cache(self._of_load)
@@ -60,8 +70,12 @@ class Viewer:
         return [*OF_THE_MESH[:3], *solved, OF_THE_MESH[3]]
 
     def draw(self, plotter: Any, view: str, keys: bool = False) -> None:
-        plotter.set_background("white")
-        plotter.subplot(SCENE, 0)
+        draw(plotter, partial(self._scene, view, keys))
+
+    def picture(self, views: list[str]) -> Floats:
+        return picture([partial(self._scene, view, False) for view in views])
+
+    def _scene(self, view: str, keys: bool, plotter: Any) -> str:
         caption = getattr(scenes, view)(
             plotter, self._subject, replace(self._shown(self.load), magnify=self.magnify)
         )
@@ -72,34 +86,10 @@ class Viewer:
                 .replace("|", "\N{BROKEN BAR}")
             )  # or VTK reads it as TeX
             caption += f"; load {name}"
-        _label(plotter, f"{caption}\n{KEYS}" if keys else caption)
-
-    def picture(self, views: list[str]) -> Floats:
-        """The pixels of one view, or of several in two columns."""
-        tiles = []
-        for view in views:
-            plotter = _plotter(
-                [1200, 900] if len(views) == 1 else [800, 600], off_screen=True, notebook=False
-            )
-            try:
-                self.draw(plotter, view)
-                tiles.append(
-                    np.pad(
-                        np.asarray(plotter.screenshot(return_img=True)),
-                        ((2, 2), (2, 2), (0, 0)),
-                        constant_values=255,
-                    )
-                )
-            finally:
-                plotter.close()
-        return (
-            tiles[0]
-            if len(tiles) == 1
-            else np.vstack([np.hstack(tiles[k : k + 2]) for k in range(0, len(tiles), 2)])
-        )
+        return f"{caption}\n{KEYS}" if keys else caption
 
     def window(self, view: str) -> Any:
-        plotter: Any = _plotter([1200, 900], title="crackfront")
+        plotter: Any = new_plotter([1200, 900], title="crackfront")
         plotter.subplot(SCENE, 0)
 
         def change(views: int = 0, loads: int = 0, magnify: float = 1) -> None:
@@ -133,9 +123,7 @@ class Viewer:
 
     def _of_load(self, name: str) -> Shown:
         if not self._solved:
-            return Shown(
-                apply_loads(self._case, self._subject.model)[name].forces if name else None
-            )
+            return Shown(self._loadings[name].forces if name else None)
         solution, index = self._solved.solution.quadratic, self.loads.index(name)
         tensor = nodal_stress(solution.model.mesh, solution.material, solution.u[..., index])
         deviator = tensor - np.trace(tensor, axis1=1, axis2=2)[:, None, None] * np.eye(3) / 3
@@ -172,11 +160,7 @@ def view(
         choose("load", load, list(load_cases(case)))
     in_notebook = "ipykernel" in sys.modules
     if output:
-        require(
-            Path(output).suffix.lower() == ".png",
-            f"cannot write {output}: the name must end in .png",
-        )
-        check_writable(Path(output))
+        check_png(Path(output))
     elif sys.platform == "linux" and not (in_notebook or os.environ.get("DISPLAY")):
         raise ComputeError(
             "there is no screen for a window (DISPLAY is not set). "
@@ -190,22 +174,35 @@ def view(
         and bool(case.loads or show in OF_THE_SOLUTION)
         and not (output and show in OF_THE_MESH[1:])
     )
-    viewer = Viewer(
-        case, warned(case, solve_case(case, progress=progress)).solved if needed else None
-    )
+    try:
+        solved = warned(case, solve_case(case, progress=progress)).solved if needed else None
+        viewer = Viewer(case, solved)
+    except (InputError, ComputeError) as error:
+        if needed or not (cracked := body_of(case.geometry).solid):
+            raise
+        _unmeshed(cracked, output)
+        warnings.warn(f"Only the outline is shown: {error}", ModelWarning, stacklevel=2)
+        return
     viewer.load, viewer.magnify = load or viewer.load, scale
     require(
         show != "contact" or show in viewer.views,
         f"load {viewer.load!r} has no pin with a clearance",
     )
-    if not output:
+    if output:
+        write_png(Path(output), viewer.picture([show] if show else overview(viewer)))
+    else:
         viewer.window(show or "body").show()
-        return
-    from matplotlib.image import imsave
 
-    pixels = viewer.picture([show] if show else overview(viewer))
-    with replacing(Path(output)) as draft:
-        imsave(draft, pixels, format="png")
+
+def _unmeshed(cracked: CrackedSolid, output: str | Path | None) -> None:
+    """The solid with its cracks' outlines, which shows why they could not be meshed."""
+    scene = partial(outlines_in, survey=survey(cracked.shape), outlines=cracked.outlines)
+    if output:
+        write_png(Path(output), picture([partial(scene, close=close) for close in (False, True)]))
+        return
+    plotter = new_plotter([1200, 900], title="crackfront")
+    draw(plotter, partial(scene, close=False))
+    plotter.show()
 
 
 def overview(viewer: Viewer) -> list[str]:
@@ -221,20 +218,6 @@ def grid(case: Case, *, solve: bool = False) -> pv.UnstructuredGrid:
         data.point_data[name] = node_mask(members, data.n_points).astype(np.uint8)
     data.point_data.update(dict(solution_fields(case, solution)) if solution else {})
     return data
-
-
-@cache
-def can_render() -> bool:
-    """Tried in another process, since VTK aborts where it finds no OpenGL."""
-    script = (
-        "import pyvista as v; p = v.Plotter(off_screen=True); p.add_mesh(v.Cube()); "
-        "assert p.screenshot().std()"
-    )
-    try:
-        line = [sys.executable, "-P", "-c", script]
-        return subprocess.run(line, capture_output=True, timeout=120).returncode == 0
-    except (OSError, subprocess.TimeoutExpired):
-        return False
 
 
 def _mid_front_weights(case: Case, solved: SolvedMesh) -> tuple[Floats, Floats]:
@@ -254,18 +237,6 @@ def _mid_front_weights(case: Case, solved: SolvedMesh) -> tuple[Floats, Floats]:
     ]
     h = np.einsum("s,sgi,i->g", at_middle, found.weights.moments[0][:, 0], curve.front.upward)
     return found.weights.points, h / found.weights.areas
-
-
-def _plotter(size: list[int], **options: Any) -> Any:
-    pv.vtk_verbosity("off")  # it warns of each way to draw that it tries before one works
-    return pv.Plotter(window_size=size, **LAYOUT, **options)
-
-
-def _label(plotter: Any, text: str) -> None:
-    plotter.subplot(CAPTION, 0)
-    actor = plotter.add_text(text, position=(0.012, 0.5), viewport=True, font_size=9, color="black")
-    actor.GetTextProperty().SetVerticalJustificationToCentered()
-    plotter.subplot(SCENE, 0)
 
 
 def _next(choices: list[str], current: str, step: int) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
+from crackfront.base.units import Units
 from crackfront.results.curve import Curve
 from crackfront.results.joints import Contact, Welds
 from crackfront.results.summary import (
@@ -34,13 +35,14 @@ def summary_html(
     contacts: Sequence[Contact],
     verdict: str,
     notes: Sequence[str],
+    units: Units | None,
 ) -> str:
     parts = [f"<p>{escape(verdict)}</p>", *(f'<p class="note">{escape(n)}</p>' for n in notes)]
     for group in fronts(curves):
         parts += [
             f"<h3>Load {escape(group[0].load)}, front {group[0].front}</h3>",
             html_table([list(HEADINGS), *summary_rows(group)]),
-            "<p>" + "<br>".join(map(escape, remarks(group))) + "</p>",
+            "<p>" + "<br>".join(map(escape, remarks(group, units))) + "</p>",
         ]
     for each in welds:
         parts += [

@@ -10,6 +10,7 @@ import numpy as np
 from crackfront import __version__
 from crackfront.base.choices import choose
 from crackfront.base.files import write_text
+from crackfront.base.units import units_named
 from crackfront.formats.csv_writer import csv_text
 from crackfront.results.curve import COLUMNS, Curve, curve_rows
 from crackfront.results.joints import Contact, Welds
@@ -45,6 +46,8 @@ class Result:
     meshes: tuple[Step, ...] = ()
     version: str = __version__
     """of the crackfront that computed it"""
+    units: str | None = None
+    """the case's, where it states them"""
 
     def curve(self, load: str | None = None, front: int = 1, method: str | None = None) -> Curve:
         """One curve: unless given, of the only load, and by the method to quote."""
@@ -79,12 +82,19 @@ def result_csv(result: Result) -> str:
 
 
 def result_text(result: Result) -> str:
-    return summary(result.curves, result.welds, result.contacts, _verdict(result))
+    return summary(
+        result.curves, result.welds, result.contacts, _verdict(result), units_named(result.units)
+    )
 
 
 def result_html(result: Result) -> str:
     return summary_html(
-        result.curves, result.welds, result.contacts, _verdict(result), result.notes
+        result.curves,
+        result.welds,
+        result.contacts,
+        _verdict(result),
+        result.notes,
+        units_named(result.units),
     )
 
 

@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
+from crackfront.base.units import Units
 from crackfront.results.curve import Curve
 from crackfront.results.joints import Contact, Welds
 
@@ -13,9 +14,13 @@ _PLANE = ", a 2D value: expect a mean G between its K^2 / E and (1 - nu^2) K^2 /
 
 
 def summary(
-    curves: Sequence[Curve], welds: Sequence[Welds], contacts: Sequence[Contact], verdict: str
+    curves: Sequence[Curve],
+    welds: Sequence[Welds],
+    contacts: Sequence[Contact],
+    verdict: str,
+    units: Units | None,
 ) -> str:
-    blocks = ["\n".join(_block(group)) for group in fronts(curves)]
+    blocks = ["\n".join(_block(group, units)) for group in fronts(curves)]
     blocks += ["\n".join(_weld_block(each)) for each in welds]
     return "\n\n".join([*blocks, "\n".join([*map(contact_line, contacts), verdict])])
 
@@ -71,8 +76,12 @@ def summary_rows(curves: list[Curve]) -> list[list[str]]:
     return rows
 
 
-def remarks(curves: list[Curve]) -> Iterator[str]:
+def remarks(curves: list[Curve], units: Units | None) -> Iterator[str]:
     quoted = curves[0]
+    if units:
+        yield f"K in {units.k}, T in {units.stress}, G in {units.stress} {units.length}"
+    if units and units.length != "in" and units.si_k != 1:
+        yield f"K1, K2, K3 in MPa sqrt(m): {'; '.join(_in_si(quoted, units.si_k))}"
     if quoted.scale:
         yield f"F1 = K1 / ({quoted.formula.replace(', ', '), ', 1)}"
     if quoted.tips != (0, 1) and len(quoted.s) > 1:
@@ -89,10 +98,17 @@ def remarks(curves: list[Curve]) -> Iterator[str]:
             yield f"fringe angle = {curve.fringe_angle:.2f} degrees"
 
 
-def _block(curves: list[Curve]) -> Iterator[str]:
+def _in_si(curve: Curve, factor: float) -> Iterator[str]:
+    digits = _decimals(factor * np.abs([curve.K1, curve.K2, curve.K3]).max(), 4)
+    for place, s in places(curve).items():
+        p = curve.at(s)
+        yield f"{place} {', '.join(_fixed(factor * k, digits) for k in (p.K1, p.K2, p.K3))}"
+
+
+def _block(curves: list[Curve], units: Units | None) -> Iterator[str]:
     yield f"load {curves[0].load!r}, front {curves[0].front}"
     yield from aligned([list(HEADINGS), *summary_rows(curves)], left=("", "method", "flag"))
-    yield from (f"  {line}" for line in remarks(curves))
+    yield from (f"  {line}" for line in remarks(curves, units))
 
 
 def _weld_block(welds: Welds) -> Iterator[str]:

@@ -11,11 +11,12 @@ from crackfront.cases.case import Case, as_toml
 from crackfront.cases.geometries import kind_of
 from crackfront.cases.stress_table import StressTable
 from fem.errors import InputError
+from meshing.cad.description import CadFile
 from meshing.imported.raw import NamedSet, RawMesh
 
 
 def key_of(case: Case, loads: bool = True) -> str:
-    """A hash of all that affects a result; of a mesh or a table, its content and not its name."""
+    """A hash of all that affects a result; of a file, its content and not its name."""
     tables = as_toml(case, keep=True)
     if not case.accuracy.level and kind_of(case.geometry).has_levels:
         tables["accuracy"].setdefault("tolerance", DEFAULT_TOLERANCE)
@@ -42,6 +43,8 @@ def _content(value: object) -> object:
                 value.precedence,
                 value.left_out,
             )
+        case CadFile():
+            return hashlib.sha256(value.content).hexdigest()
         case NamedSet():
             return vars(value)
         case sparse.csr_array():

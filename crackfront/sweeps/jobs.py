@@ -8,11 +8,12 @@ from importlib.metadata import PackageNotFoundError, version
 import numpy as np
 
 from crackfront import __version__
+from crackfront.analysis.adaptation import first_resolution, tolerance_of
 from crackfront.analysis.one_mesh import SolvedMesh, solve_model
 from crackfront.analysis.refinement import estimated, refine
 from crackfront.analysis.run import analyse, result_of
 from crackfront.cases.case import Case, load_cases
-from crackfront.cases.geometries import body_of, kind_of
+from crackfront.cases.geometries import body_of
 from crackfront.results.result import Result
 from fem.errors import ComputeError, InputError
 from fem.solvers import SOLVERS
@@ -61,9 +62,9 @@ def versions() -> tuple[tuple[str, str], ...]:
 
 
 def _is_adapted(job: Job) -> bool:
-    """A user's mesh is cut to suit each case's own loads."""
+    """A mesh that is not graded is cut to suit each case's own loads."""
     first = next(iter(job.cases.values()))
-    return bool(first.accuracy.tolerance) and not kind_of(first.geometry).has_levels
+    return tolerance_of(first) < np.inf and not body_of(first.geometry).is_graded
 
 
 def _together(job: Job) -> list[Result]:
@@ -86,8 +87,8 @@ def _together(job: Job) -> list[Result]:
         return _share(solve(resolution), slice(starts[k], starts[k + 1]), f"{k} ")
 
     starts = np.cumsum([0, *(len(load_cases(case)) for case in cases)])
-    if not kind_of(first.geometry).has_levels:
-        given = Resolution(1, inset=first.accuracy.inset)
+    if not body_of(first.geometry).is_graded:
+        given = first_resolution(first)
         return [
             result_of(case, estimated(own_loads(k, given), graded=False))
             for k, case in enumerate(cases)

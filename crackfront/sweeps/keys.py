@@ -1,12 +1,14 @@
 """The keys of a sweep, such as geometry.width, loads.pull.force or a/t, set in a case's tables."""
 
-import copy
 import re
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from crackfront.base.choices import own_key
 from crackfront.cases.case import GEOMETRIES, LOADS, Accuracy, Material, class_of
 from crackfront.cases.geometries import KINDS
+from crackfront.cases.geometries.part import Crack, Part
 from fem.errors import InputError, require
 
 Address = tuple[str | int, ...]
@@ -34,8 +36,8 @@ def addresses(key: str, tables: dict[str, Any]) -> list[Address]:
 
 def _address(key: str, tables: dict[str, Any]) -> Address:
     section, _, rest = re.sub(r"\[(\d+)\]", r".\1", key).partition(".")
-    if not rest:
-        section, rest = "geometry", section
+    if not rest or section.lower() in ("cracks", "centre"):
+        section, rest = "geometry", f"{section}.{rest}".rstrip(".")
     section = own_key(section, ["geometry", "material", "loads", "accuracy"])
     if section == "loads":
         which, _, name = rest.rpartition(".")
@@ -47,10 +49,37 @@ def _address(key: str, tables: dict[str, Any]) -> Address:
         )
     if section == "geometry":
         geometry = class_of(GEOMETRIES, tables.get("geometry"))
+        if geometry is Part and rest.lower() not in Part.model_fields:
+            return section, "cracks", *_in_cracks(rest, tables["geometry"].get("cracks"))
         name = KINDS[geometry.kind].symbols.get(rest.lower(), rest)
         return section, own_key(name, list(geometry.model_fields))
     known = (Material if section == "material" else Accuracy).model_fields
     return section, own_key(rest, list(known)).lower()
+
+
+def _in_cracks(key: str, cracks: Any) -> Address:
+    """Of cracks.2.centre.x, say. One crack needs no number, and a vector need not be split."""
+    require(
+        isinstance(cracks, list) and all(isinstance(each, dict) for each in cracks),
+        "the case needs [[geometry.cracks]]",
+    )
+    number, name, axis = re.fullmatch(  # type: ignore[union-attr]  # every part is optional
+        r"(?:cracks\.)?(?:(\d+)\.)?(.*?)(?:\.([xyz123]))?", key.lower(), re.DOTALL
+    ).groups()
+    name = own_key(KINDS[Part.kind].symbols.get(name, name), list(Crack.model_fields))
+    index = int(number or len(cracks) == 1) - 1
+    require(
+        0 <= index < len(cracks),
+        f"say which crack, by its number from 1 to {len(cracks)}: geometry.cracks.1.{name}",
+    )
+    if not axis:
+        return index, name
+    vector = cracks[index].get(name)
+    require(
+        name != "front" and isinstance(vector, list) and len(vector) == 3,
+        f"the case must give {name} as [x, y, z]",
+    )
+    return index, name, "xyz123".index(axis) % 3
 
 
 def _load_index(which: str, loads: list[dict[str, Any]], key: str) -> int:
@@ -119,10 +148,7 @@ def with_values(
     tables: dict[str, Any], keys: dict[str, list[Address]], values: dict[str, Any]
 ) -> dict[str, Any]:
     """A copy of a case's tables with one value for each key."""
-    new = {
-        name: [dict(t) for t in table] if name == "loads" else copy.copy(table)
-        for name, table in tables.items()
-    }
+    new: dict[str, Any] = _copied(tables)
     for key, address, other in in_order(keys, tables):
         value = values[key]
         if other:
@@ -138,5 +164,12 @@ def with_values(
 
 
 def _table(tables: dict[str, Any], address: Address) -> Any:
-    table = tables.setdefault(str(address[0]), {})
-    return table[address[1]] if len(address) == 3 else table
+    """The table or the list that holds a value."""
+    return reduce(getitem, address[1:-1], tables.setdefault(str(address[0]), {}))
+
+
+def _copied(value: Any) -> Any:
+    """Its tables and lists, but not the meshes and stresses in them."""
+    if isinstance(value, dict):
+        return {key: _copied(each) for key, each in value.items()}
+    return [_copied(each) for each in value] if isinstance(value, list) else value

@@ -124,7 +124,13 @@ def _result(weights: WeightData, field: Uncracked, angle: float) -> Result:
             for curve in weighed_curves(weights, name, scale, [stresses])
         ]
     return Result(
-        tuple(curves), weights.converged, np.nan, weights.unknowns, (NOTE,), field.contacts
+        tuple(curves),
+        weights.converged,
+        np.nan,
+        weights.unknowns,
+        (NOTE,),
+        field.contacts,
+        units=weights.case.get("units"),
     )
 
 

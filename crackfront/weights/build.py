@@ -10,7 +10,7 @@ from crackfront.analysis.one_mesh import Progress, SolvedMesh
 from crackfront.analysis.run import solve_case, warned
 from crackfront.cases.case import Case, as_toml
 from crackfront.cases.crack_face import CrackFace
-from crackfront.cases.geometries import body_of, kind_of
+from crackfront.cases.geometries import body_of
 from crackfront.cases.geometries.body import Face
 from crackfront.cases.stress_table import STRESSES
 from crackfront.results.curve import stations_of
@@ -41,19 +41,20 @@ def weight_data(case: Case, solver: str, progress: Progress | None) -> WeightDat
     loaded = case.model_copy(update={"loads": uniform})
     refined = warned(case, solve_case(loaded, solver, progress, weights=True), depth=2)
     fine = refined.solved
-    shares = shares_of(fine.fronts[0], kind_of(case.geometry).has_levels, case.material.nu)
-    meshes = _mesh_weights(body.face, fine, shares.correction + 2 * shares.any_correction)
+    shares = shares_of(fine.fronts[0], body.is_graded, case.material.nu)
+    face = body.face_on(fine.solution.model)
+    meshes = _mesh_weights(face, fine, shares.correction + 2 * shares.any_correction)
     return WeightData(
-        {"geometry": as_toml(case.geometry), "material": as_toml(case.material)},
+        {key: table for key, table in as_toml(case).items() if key not in ("loads", "accuracy")},
         refined.worst,
         not refined.shortfall,
-        tuple(_tips(body.face, fine, meshes[0])) if body.tip_functions else (),
+        tuple(_tips(face, fine, meshes[0])) if body.tip_functions else (),
         fine.unknowns,
         fine.solution.material.moduli,
-        body.face.size,
+        face.size,
         body.root,
         body.half_model,
-        body.face.node_places(fine.solution.model),
+        face.node_places(fine.solution.model),
         tuple(stations_of(front) for front in fine.fronts),
         meshes,
         body.left_out,
@@ -67,7 +68,7 @@ def _mesh_weights(face: Face, solved: SolvedMesh, left: float) -> tuple[MeshWeig
     """
     assert solved.weights is not None
     found, model = solved.weights, solved.solution.model
-    axes = face.axes(face_normals(model.mesh, model.crack)(found.points))
+    axes = face.axes(found.points, face_normals(model.mesh, model.crack)(found.points))
 
     def weights(undone: float, other: float) -> MeshWeights:
         moments, recovery = [], []
@@ -97,7 +98,7 @@ def _tips(face: Face, solved: SolvedMesh, mesh: MeshWeights) -> Iterator[TipWeig
             u, point = front.curve.u(np.array([s])), np.searchsorted(front.s, s)
             x, _, crack = face.places(front.curve.points(u))[0].tolist()
             c = x if name == "B" and x < 0.999 * length else length
-            turn = in_modes(face.axes(normal).T[None], front.curve, u)[0]
+            turn = in_modes(face.axes(front.curve.points(u)[0], normal).T[None], front.curve, u)[0]
 
             def reference(stresses: Field, index: int = index, point: int = int(point)) -> Floats:
                 return mesh.k(stresses(mesh.places[:, 0]))[index][point]

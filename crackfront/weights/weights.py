@@ -95,7 +95,14 @@ class Weights:
             )
         warn_of(notes, stacklevel=2)
         flagged = incomplete(curves, self._data.left_out)
-        return Result(flagged, self.converged, worst, self._data.unknowns, tuple(notes))
+        return Result(
+            flagged,
+            self.converged,
+            worst,
+            self._data.unknowns,
+            tuple(notes),
+            units=self._data.case.get("units"),
+        )
 
     def density(self, s: float, front: int = 1) -> tuple[Floats, Floats, Floats]:
         """x, z and h (point, mode, stress) for the result point nearest to s.

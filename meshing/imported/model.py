@@ -24,7 +24,7 @@ from meshing.imported.seam import crack_faces, find_seams
 from meshing.imported.sets import as_surface, covered, face_mask, precedence_notes, set_mask
 from meshing.imported.skin import Skin, skin_of
 
-_RINGS = 4
+RINGS = 4
 _OBLIQUE = np.radians(45)  # a front's last edge that is further from square meets no mirror
 
 
@@ -205,7 +205,7 @@ def _focused(raw: RawMesh, points: Floats, on_front: Mask) -> Mesh:
 def _near(skin: Skin, faces: Mask, chain: Ints) -> Mask:
     """Those of the faces that the integral's domains about a front reach."""
     near = node_mask(chain, len(skin.points))
-    for _ in range(_RINGS):
+    for _ in range(RINGS):
         reached = faces & near[skin.nodes].any(axis=1)
         near = skin.node_mask(reached)
     return reached
@@ -238,13 +238,13 @@ def _model(
     folds: Mask,
 ) -> Model:
     fronts = tuple(
-        _with_mirrors(mesh.points, make_front(mesh, chain, (upper, lower), upward(chain)), supports)
+        with_mirrors(mesh.points, make_front(mesh, chain, (upper, lower), upward(chain)), supports)
         for chain in trace_fronts(mesh.points, upper, lower)
     )
     return Model(mesh, Crack(upper, lower, fronts, _rings(mesh, fronts, folds)), supports=supports)
 
 
-def _with_mirrors(points: Floats, front: Front, supports: Supports) -> Front:
+def with_mirrors(points: Floats, front: Front, supports: Supports) -> Front:
     """An end is on a plane of symmetry if that is square to the crack, and not along the front."""
     if front.closed:
         return front
@@ -266,7 +266,7 @@ def _with_mirrors(points: Floats, front: Front, supports: Supports) -> Front:
 
 def _rings(mesh: Mesh, fronts: tuple[Front, ...], folds: Mask) -> int:
     """As many rings as the integral uses, unless another front is that close, named or not."""
-    size, rings = len(mesh.points), _RINGS
+    size, rings = len(mesh.points), RINGS
     for front in fronts:
         near = front.mask(size)
         others = folds & ~near

@@ -28,7 +28,6 @@ def solved_part(model: Model) -> Mesh:
 
 def refined(model: Model, marked: Mask) -> Model:
     """`marked` are mid-side nodes of the solved part."""
-    assert model.supports
     part, crack = solved_part(model), model.crack
     cut = cut_of(part, marked)
     fronts = tuple(_front(front, cut) for front in crack.fronts)
@@ -36,12 +35,15 @@ def refined(model: Model, marked: Mask) -> Model:
     mesh = _unfolded(Mesh(cut.parents @ part.points, cut.cells(part.cells)), on_front)
     if _count(skin(mesh.cells)) != _count(cut.cells(skin(part.cells))):
         raise ComputeError("a stack of wedges is twisted, so its cells cannot be cut to match")
-    supports = _supports(model.supports, cut)
+    supports = model.supports and _supports(model.supports, cut)
     crack = replace(crack, upper=cut.cells(crack.upper), fronts=fronts)
     cuts = (*model.cuts, cut)
     if not model.mirrors:
-        return Model(mesh, replace(crack, lower=cut.cells(crack.lower)), (), supports, cuts)
+        surfaces = {name: cut.cells(faces) for name, faces in model.mesh.surfaces.items()}
+        mesh, crack = replace(mesh, surfaces=surfaces), replace(crack, lower=cut.cells(crack.lower))
+        return Model(mesh, crack, (), supports, cuts, model.notes)
 
+    assert supports
     normal, size = model.mirrors[0].normal, len(part.points)
     shared = cut.within(model.mirrors[0].image[:size] == np.arange(size))
     whole, source = reflect(mesh, normal, mesh.points[shared.argmax()] @ normal, shared)

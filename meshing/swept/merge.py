@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fem.arrays import Field, Floats, Ints, Mask
-from fem.crack import Crack, make_front, trace_fronts, turned_over, with_quarter_points
+from fem.crack import Crack, Front, make_front, trace_fronts, turned_over, with_quarter_points
 from fem.errors import ComputeError
 from fem.mesh import Cells, Mesh, components, edges, faces_within, inverted, place
 from fem.model import Model
@@ -60,11 +60,15 @@ def merge(body: LooseBody, planes: Planes, surfaces: dict[str, Field], through: 
 
     chains = trace_fronts(mesh.points, upper, lower)
     fronts = [make_front(mesh, chain, (upper, lower), body.normal) for chain in chains]
-    # On a through crack e3 points toward +z; on any other, e2 points toward +y.
-    wrong = [front.sense < 0 if through else front.normal[1] < -1e-12 for front in fronts]
-    fronts = [turned_over(f) if over else f for f, over in zip(fronts, wrong, strict=True)]
+    fronts = [conventional(front, through) for front in fronts]
     mesh, mirrors = _finish(mesh, planes, surfaces, tolerance)
     return Model(mesh, Crack(upper, lower, tuple(fronts), body.rings), mirrors)
+
+
+def conventional(front: Front, through: bool) -> Front:
+    """On a through crack e3 points toward +z; on any other, e2 points toward +y."""
+    wrong = front.sense < 0 if through else front.normal[1] < -1e-12
+    return turned_over(front) if wrong else front
 
 
 def merge_uncracked(cells: LooseCells, planes: Planes, surfaces: dict[str, Field]) -> Model:

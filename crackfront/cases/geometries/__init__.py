@@ -8,6 +8,7 @@ from crackfront.cases.geometries import (
     embedded_crack,
     hole_crack,
     mesh_file,
+    part,
     surface_crack,
     welded_doubler,
 )
@@ -26,6 +27,7 @@ KINDS: dict[str, Kind] = {
         surface_crack.KIND,
         corner_crack.KIND,
         welded_doubler.KIND,
+        part.KIND,
         mesh_file.KIND,
     )
 }

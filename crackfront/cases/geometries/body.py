@@ -11,6 +11,7 @@ from crackfront.results.scale import Scale
 from fem.arrays import Field, Floats
 from fem.mesh import node_mask
 from fem.model import Model
+from meshing.cad.description import CrackedSolid
 from meshing.imported.raw import RawMesh
 from meshing.resolution import Resolution
 from meshing.swept.fill import Hole
@@ -20,9 +21,17 @@ def _all_first(points: Floats) -> Floats:
     return np.ones(points.shape[:-1])
 
 
-def _plate_axes(normals: Floats) -> Floats:
+def _plate_axes(points: Floats, normals: Floats) -> Floats:
     z = np.broadcast_to([0.0, 0, 1], normals.shape)
     return np.stack([np.cross(normals, z), normals, z], axis=-2)
+
+
+def plane_axes(normals: Floats) -> Floats:
+    """A crack's x, normal and z. Its x is the body's seen in its plane, or else the body's y."""
+    axis = np.eye(3)[(np.abs(normals[..., 0]) > 0.999).astype(int)]
+    x = axis - normals * np.sum(axis * normals, axis=-1, keepdims=True)
+    x /= np.linalg.norm(x, axis=-1, keepdims=True)
+    return np.stack([x, normals, np.cross(x, normals)], axis=-2)
 
 
 @dataclass(frozen=True)
@@ -31,8 +40,9 @@ class Face:
 
     coordinates: Callable[[Floats], tuple[Floats, Floats]]  # x and z of points (..., i)
     size: tuple[float, float]  # the length and the depth that a polynomial's x and z are shares of
-    crack: Field = _all_first  # 1, or 2 on a second crack that has the same x and z as the first
-    axes: Field = _plate_axes  # from normals to the directions (..., 3, i) of the three stresses
+    crack: Field = _all_first  # the number of the crack, where several have the same x and z
+    # From points and their normals to the directions (..., 3, i) of the three stresses.
+    axes: Callable[[Floats, Floats], Floats] = _plate_axes
 
     def places(self, points: Floats) -> Floats:
         """(x, z, crack) of points on the faces."""
@@ -124,9 +134,20 @@ class Body:
     pins: Pins | None = None
     tip_functions: bool = False  # whether Heo's weight functions in x suit it
     source: RawMesh | None = None  # a user's mesh, with its named sets
+    solid: CrackedSolid | None = None  # where the mesh is made from a CAD solid
+    face_names: tuple[str, ...] = ()  # the surfaces of its mesh that a load's `on` may name
+    meshed_face: Callable[[Model], Face] | None = None  # where `face` cannot tell cracks apart
     half_model: bool = False  # only even loads can be solved
     notes: tuple[str, ...] = ()  # what the reader of a result should know
     left_out: tuple[str, ...] = ()  # parts of the user's structure without which K is another's
+
+    def face_on(self, model: Model) -> Face:
+        return self.meshed_face(model) if self.meshed_face else self.face
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether its mesher has levels that suit K. Other meshes are cut where the error is."""
+        return not (self.source or self.solid)
 
 
 class SheetSolution(NamedTuple):
@@ -159,4 +180,5 @@ class Kind:
     symbols: Mapping[str, str] = field(default_factory=dict)  # a sweep's letters, in lower case
     loads: tuple[str, ...] = ("tension", "bending", "crack_face")
     example_load: str = 'kind = "tension"\nstress = 100.0'  # for the starter case
-    has_levels: bool = True  # or else its mesh is given, and is refined by cutting its cells
+    example_tables: str = ""  # what the starter case has beyond the geometry's plain keys
+    has_levels: bool = True  # or else its mesh is given, and has no tolerance unless asked

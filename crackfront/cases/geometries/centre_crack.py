@@ -9,6 +9,14 @@ import numpy as np
 from pydantic import model_validator
 
 from crackfront.cases.geometries.body import Body, Face, Formula, Kind, Span
+from crackfront.cases.geometries.free_front import (
+    FreeFront,
+    at_mouth,
+    crack_outline,
+    mean_length,
+    plate_blank,
+    with_front,
+)
 from crackfront.cases.geometries.plate import (
     PLATE_SYMBOLS,
     Plate,
@@ -30,7 +38,7 @@ from meshing.swept.merge import merge
 from meshing.swept.through import Tip, through_crack
 
 
-class CentreCrack(Plate):
+class CentreCrack(FreeFront, Plate):
     """
     +-----------+    y
     |        /  |    |       The plate is centred on x = y = 0, with 0 <= z <= thickness.
@@ -56,6 +64,11 @@ class CentreCrack(Plate):
     offset: Number = 0.0
     """x of the crack's centre"""
 
+    @staticmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        require(x.min() > 0, "front: give the one at positive x. The other is its mirror image")
+        return {"half_length": mean_length(x, z)}
+
     @model_validator(mode="after")
     def _fits(self) -> Self:
         x, y = np.abs([tip.position for tip in _tips(self)]).max(axis=0)
@@ -79,7 +92,7 @@ def _body(plate: CentreCrack) -> Body:
 
     span = Span("half_length", plate.half_length, plate.width / 2 - abs(plate.offset))
     drawing = plate_drawing(plate, centred(plate), along_x(span))
-    return Body(
+    body = Body(
         mesh=partial(_mesh, plate),
         face=Face(coordinates, (span.length, plate.thickness)),
         root=root_length(span.length),
@@ -87,6 +100,13 @@ def _body(plate: CentreCrack) -> Body:
         drawing=replace(drawing, plan_values={"angle": plate.angle, "offset": plate.offset}),
         formulas=partial(_formulas, plate),
     )
+    if not plate.front:
+        return body
+    front = np.array(plate.front)
+    crack = crack_outline(
+        plate.offset, at_mouth(front), front, front * [-1, 1], degrees=plate.angle
+    )
+    return with_front(body, plate_blank(plate, centred(plate)), crack)
 
 
 def _mesh(plate: CentreCrack, resolution: Resolution) -> Model:

@@ -18,7 +18,16 @@ from crackfront.cases.geometries.body import (
     Push,
     Span,
 )
-from crackfront.cases.geometries.geometry import Geometry
+from crackfront.cases.geometries.free_front import (
+    Blank,
+    FreeFront,
+    Slab,
+    at_mouth,
+    blank,
+    crack_outline,
+    mean_length,
+    with_front,
+)
 from crackfront.cases.geometries.plate import along_x, bearing, bore, ends
 from crackfront.cases.spec import Positive
 from crackfront.handbook import formulas
@@ -33,7 +42,7 @@ from meshing.swept.thickness_step import ThicknessStep
 from meshing.swept.through import Tip, through_crack
 
 
-class CompactTension(Geometry):
+class CompactTension(FreeFront):
     """ASTM E399's proportions, with a sharp crack in place of the notch.
 
     +--------------+----+    y
@@ -69,6 +78,10 @@ class CompactTension(Geometry):
     """the thickness beyond the step"""
     cut_at_load_line: StrictBool = False
     """end at x = 0, with parabolic shear in place of the pins"""
+
+    @staticmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        return {"crack_length": mean_length(x, z)}
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
@@ -120,7 +133,7 @@ def _front_thickness(specimen: CompactTension) -> float:
 
 def _body(specimen: CompactTension) -> Body:
     span = Span("crack_length", specimen.crack_length, specimen.width)
-    return Body(
+    body = Body(
         mesh=partial(_mesh, specimen),
         face=Face(lambda p: (p[..., 0], p[..., 2]), (span.length, _front_thickness(specimen) / 2)),
         root=root_length(span.length),
@@ -129,6 +142,21 @@ def _body(specimen: CompactTension) -> Body:
         formulas=partial(_formulas, specimen),
         pins=Pins(partial(_pushes, specimen), partial(_scale, specimen), np.sqrt(specimen.width)),
     )
+    if not specimen.front:
+        return body
+    front = np.array(specimen.front)
+    crack = crack_outline(0, at_mouth(front, _outline(specimen).low[0]), front)
+    return with_front(body, _blank(specimen), crack)
+
+
+def _blank(specimen: CompactTension) -> Blank:
+    plan, step, half = _outline(specimen), _step(specimen), specimen.thickness / 2
+    slabs = [Slab(plan.low[0], step.position if step else plan.high[0], -half, half)]
+    if step:
+        slabs.append(Slab(step.position, plan.high[0], -step.beyond / 2, step.beyond / 2))
+    blocks, faces = blank(plan, slabs, cut=not plan.holes)
+    y = plan.holes[0].centre[1] + plan.holes[0].radius if plan.holes else plan.high[1] / 2
+    return blocks, faces | {"upper_pin": np.array([[0, y, 0]]), "lower_pin": np.array([[0, -y, 0]])}
 
 
 def _mesh(specimen: CompactTension, resolution: Resolution) -> Model:

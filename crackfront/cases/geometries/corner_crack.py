@@ -8,18 +8,19 @@ from pydantic import model_validator
 
 from crackfront.cases.geometries.body import Body, Formula, Kind
 from crackfront.cases.geometries.elliptical import (
+    EllipticalPlate,
     Quarter,
     check_quarter,
     elliptical_body,
     newman_raju_fit,
 )
-from crackfront.cases.geometries.plate import PLATE_SYMBOLS, Plate
+from crackfront.cases.geometries.plate import PLATE_SYMBOLS
 from crackfront.cases.spec import Positive
 from crackfront.handbook import newman_raju
 from fem.arrays import Floats
 
 
-class CornerCrack(Plate):
+class CornerCrack(EllipticalPlate):
     """
     +-------------+    z
     |--.          |    |       The crack is at the corner x = -width / 2, z = 0.
@@ -39,6 +40,10 @@ class CornerCrack(Plate):
     """c, along x from the edge x = -width / 2"""
     depth: Positive
     """a, from the face z = 0"""
+
+    @staticmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        return {"crack_length": x.max(), "depth": z.max()}
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

@@ -8,6 +8,14 @@ import numpy as np
 from pydantic import model_validator
 
 from crackfront.cases.geometries.body import Body, Face, Formula, Kind, Span
+from crackfront.cases.geometries.free_front import (
+    FreeFront,
+    at_mouth,
+    crack_outline,
+    mean_length,
+    plate_blank,
+    with_front,
+)
 from crackfront.cases.geometries.plate import (
     PLATE_SYMBOLS,
     Plate,
@@ -28,7 +36,7 @@ from meshing.swept.merge import merge
 from meshing.swept.through import Tip, through_crack
 
 
-class EdgeCrack(Plate):
+class EdgeCrack(FreeFront, Plate):
     """
     +---------+    y
     |         |    |       The plate is centred on x = y = 0, with 0 <= z <= thickness.
@@ -48,6 +56,10 @@ class EdgeCrack(Plate):
     crack_length: Positive
     """a, from the edge x = -width / 2"""
 
+    @staticmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        return {"crack_length": mean_length(x, z)}
+
     @model_validator(mode="after")
     def _fits(self) -> Self:
         a, most = self.crack_length, 0.99 * self.width
@@ -57,7 +69,7 @@ class EdgeCrack(Plate):
 
 def _body(plate: EdgeCrack) -> Body:
     span = Span("crack_length", plate.crack_length, plate.width)
-    return Body(
+    body = Body(
         mesh=partial(_mesh, plate),
         face=Face(
             lambda p: (p[..., 0] + plate.width / 2, p[..., 2]), (span.length, plate.thickness)
@@ -67,6 +79,11 @@ def _body(plate: EdgeCrack) -> Body:
         drawing=plate_drawing(plate, centred(plate), along_x(span)),
         formulas=partial(_formulas, plate),
     )
+    if not plate.front:
+        return body
+    front = np.array(plate.front)
+    crack = crack_outline(-plate.width / 2, at_mouth(front), front)
+    return with_front(body, plate_blank(plate, centred(plate)), crack)
 
 
 def _mesh(plate: EdgeCrack, resolution: Resolution) -> Model:

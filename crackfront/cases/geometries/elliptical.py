@@ -8,6 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from crackfront.cases.geometries.body import Body, Face, Formula, Span
+from crackfront.cases.geometries.free_front import (
+    FreeFront,
+    crack_outline,
+    plate_blank,
+    with_front,
+)
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.geometries.plate import Plate, along_x, along_z, centred, ends, plate_drawing
 from crackfront.handbook import newman_raju
@@ -18,6 +24,10 @@ from fem.model import Model
 from meshing.resolution import Resolution
 from meshing.swept.curved import block_crack, ellipse
 from meshing.swept.merge import merge
+
+
+class EllipticalPlate(FreeFront, Plate):
+    """A plate whose crack is elliptical, unless `front` gives another shape."""
 
 
 class Quarter(NamedTuple):
@@ -42,13 +52,13 @@ def check_quarter(plate: Plate, quarter: Quarter) -> None:
 
 
 def elliptical_body(
-    plate: Plate, quarter: Quarter, formulas: Callable[[Floats], Iterator[Formula]]
+    plate: EllipticalPlate, quarter: Quarter, formulas: Callable[[Floats], Iterator[Formula]]
 ) -> Body:
     """`formulas` takes the parametric angle of the front's points."""
     spans, origin = _spans(plate, quarter), _origin(plate, quarter)
     face = Face(lambda p: (p[..., 0] - origin[0], p[..., 2]), (quarter.length, quarter.depth))
     drawing = plate_drawing(plate, centred(plate), along_x(spans[0]), along_z(spans[1]))
-    return Body(
+    body = Body(
         mesh=partial(_mesh, plate, quarter),
         face=face,
         root=elliptical_root_length(*face.size),
@@ -56,6 +66,12 @@ def elliptical_body(
         drawing=replace(drawing, surfaces=(spans[1].room - plate.thickness, spans[1].room)),
         formulas=lambda points: formulas(parametric_angle(face, points)),
     )
+    if not plate.front:
+        return body
+    front, in_x, in_z = np.array(plate.front), *quarter.mirrored
+    inside = front[:-1].mean(axis=0) if in_z else front[[0, -1]].mean(axis=0) * [in_x, not in_x]
+    uncracked = plate_blank(plate, centred(plate), -plate.thickness / 2 * in_z)
+    return with_front(body, uncracked, crack_outline(origin[0], inside, front))
 
 
 def parametric_angle(face: Face, points: Floats) -> Floats:

@@ -4,22 +4,25 @@ from collections.abc import Iterator
 from functools import partial
 from typing import ClassVar, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from crackfront.cases.geometries.body import Body, Formula, Kind
 from crackfront.cases.geometries.elliptical import (
+    EllipticalPlate,
     Quarter,
     check_quarter,
     elliptical_body,
     newman_raju_fit,
 )
-from crackfront.cases.geometries.plate import PLATE_SYMBOLS, Plate
+from crackfront.cases.geometries.plate import PLATE_SYMBOLS
 from crackfront.cases.spec import Positive
 from crackfront.handbook import formulas, newman_raju
 from fem.arrays import Floats
+from fem.errors import require
 
 
-class EmbeddedCrack(Plate):
+class EmbeddedCrack(EllipticalPlate):
     """
     +-------------+    z
     |    .---.    |    |       The block and the crack are centred on the origin.
@@ -41,6 +44,14 @@ class EmbeddedCrack(Plate):
     """c, the semi-axis along x"""
     half_depth: Positive
     """a, the semi-axis along z"""
+
+    @staticmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        closed = (x[0], z[0]) == (x[-1], z[-1])
+        require(
+            closed, "front: an embedded crack's is closed, so repeat its first point at the end"
+        )
+        return {"half_length": np.ptp(x) / 2, "half_depth": np.ptp(z) / 2}
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

@@ -22,6 +22,13 @@ from crackfront.cases.geometries.body import (
     Span,
 )
 from crackfront.cases.geometries.elliptical import newman_raju_fit, parametric_angle
+from crackfront.cases.geometries.free_front import (
+    FreeFront,
+    at_mouth,
+    crack_outline,
+    plate_blank,
+    with_front,
+)
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.geometries.plate import (
     PLATE_SYMBOLS,
@@ -50,7 +57,7 @@ from meshing.swept.through import Tip, through_crack
 from meshing.swept.uncracked import uncracked_plate
 
 
-class HoleCrack(Plate):
+class HoleCrack(FreeFront, Plate):
     """The hole is centred on x = y = 0. In the crack's plane, with x from the bore:
 
     z
@@ -86,6 +93,10 @@ class HoleCrack(Plate):
     """degrees from +x toward +y"""
     edge_distance: Positive | None = None
     """from the hole's centre to the +y end; half the height unless given"""
+
+    @staticmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        return {"crack_length": x.max()}
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
@@ -153,7 +164,7 @@ def _body(plate: HoleCrack) -> Body:
     if a and is_corner(plate):
         spans += (Span("ellipse_depth", a, t),)
     seat = Seat(plate.hole_radius, t)
-    return Body(
+    body = Body(
         mesh=partial(_mesh, plate),
         face=_face(plate),
         root=root,
@@ -163,6 +174,17 @@ def _body(plate: HoleCrack) -> Body:
         pins=Pins(partial(_pushes, plate), partial(_scale, seat, root), root.value, seat),
         tip_functions=not is_corner(plate),
     )
+    return _with_front(body, plate) if plate.front else body
+
+
+def _with_front(body: Body, plate: HoleCrack) -> Body:
+    front, r = np.add(plate.front, [plate.hole_radius, 0]), plate.hole_radius
+    first = crack_outline(0, at_mouth(front, r), front, degrees=plate.angle)
+    # The second is the first turned about the hole, but with the same upper side.
+    second = replace(first, centre=first.centre * [-1, -1, 1], axes=first.axes * [[-1], [1], [1]])
+    blocks, faces = plate_blank(plate, _outline(plate))
+    faces |= {"bore": np.array([[0, r, plate.thickness / 2]])}
+    return with_front(body, (blocks, faces), *(first, second)[: plate.cracks])
 
 
 def _face(plate: HoleCrack) -> Face:

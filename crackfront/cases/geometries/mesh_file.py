@@ -8,14 +8,14 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import PlainValidator, ValidationInfo, model_validator
 
-from crackfront.cases.geometries.body import Body, Face, Kind
+from crackfront.cases.geometries.body import Body, Face, Kind, plane_axes
 from crackfront.cases.geometries.geometry import Geometry
-from crackfront.cases.spec import Names, Spec, file_path
+from crackfront.cases.spec import Names, file_path
+from crackfront.cases.supports import Support, fixings
 from crackfront.formats.meshes import read_mesh
 from crackfront.results.scale import Scale
 from fem.arrays import Floats
 from fem.crack import face_normals
-from fem.errors import require
 from fem.model import Model
 from meshing.imported.model import CrackSets, imported_model
 from meshing.imported.raw import RawMesh
@@ -23,31 +23,6 @@ from meshing.imported.raw import RawMesh
 
 def _file(value: Any, info: ValidationInfo) -> RawMesh:
     return value if isinstance(value, RawMesh) else read_mesh(file_path(value, info))
-
-
-def _directions(value: Any) -> tuple[Any, ...]:
-    entries = list(value) if isinstance(value, list | tuple) else [value]
-    require(bool(entries), "needs at least one direction")
-    found = []
-    for entry in entries:
-        if isinstance(entry, str) and entry.lower() in ("x", "y", "z", "normal"):
-            found.append(entry.lower())
-            continue
-        vector = list(entry) if isinstance(entry, list | tuple | np.ndarray) else []
-        require(
-            len(vector) == 3
-            and all(isinstance(x, int | float) and abs(x) < 1e100 for x in vector)
-            and any(vector),
-            f'should list "x", "y", "z", "normal" or directions [x, y, z], not {entry!r}',
-        )
-        found.append(tuple(map(float, vector)))  # type: ignore[arg-type]
-    return tuple(found)
-
-
-class Support(Spec):
-    on: Names
-    fix: Annotated[str | Sequence[str | Sequence[float]], PlainValidator(_directions)]
-    """"x", "y", "z", a direction [x, y, z], or "normal" on flat faces"""
 
 
 class MeshFile(Geometry):
@@ -83,36 +58,26 @@ class MeshFile(Geometry):
 
     @cached_property
     def _imported(self) -> tuple[Model, tuple[str, ...]]:
-        supports = [(name, way) for each in self.supports for name in each.on for way in each.fix]
-        return imported_model(
-            self._raw, CrackSets(self.upper_face, self.lower_face, self.front), supports
-        )
+        names = CrackSets(self.upper_face, self.lower_face, self.front)
+        return imported_model(self._raw, names, fixings(self.supports))
 
 
 def _body(mesh: MeshFile) -> Body:
     (model, found), raw = mesh._imported, mesh._raw
 
     def coordinates(points: Floats) -> tuple[Floats, Floats]:
-        axes = _axes(face_normals(model.mesh, model.crack)(points))
+        axes = plane_axes(face_normals(model.mesh, model.crack)(points))
         return np.sum(points * axes[..., 0, :], axis=-1), np.sum(points * axes[..., 2, :], axis=-1)
 
     return Body(
         mesh=lambda resolution: model,
-        face=Face(coordinates, (1.0, 1.0), axes=_axes),
+        face=Face(coordinates, (1.0, 1.0), axes=lambda points, normals: plane_axes(normals)),
         root=Scale(0.0, ""),  # a mesh has no length to normalise by
         source=raw,
         half_model=bool(model.mirrors),
         notes=(*raw.notes, *found),
         left_out=raw.left_out,
     )
-
-
-def _axes(normals: Floats) -> Floats:
-    """The crack's x is the mesh's x seen in the crack's plane, or its y where that has none."""
-    axis = np.eye(3)[(np.abs(normals[..., 0]) > 0.999).astype(int)]
-    x = axis - normals * np.sum(axis * normals, axis=-1, keepdims=True)
-    x /= np.linalg.norm(x, axis=-1, keepdims=True)
-    return np.stack([x, normals, np.cross(x, normals)], axis=-2)
 
 
 _EXAMPLE_LOAD = """\

@@ -4,22 +4,24 @@ from collections.abc import Iterator
 from functools import partial
 from typing import ClassVar, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from crackfront.cases.geometries.body import Body, Formula, Kind
 from crackfront.cases.geometries.elliptical import (
+    EllipticalPlate,
     Quarter,
     check_quarter,
     elliptical_body,
     newman_raju_fit,
 )
-from crackfront.cases.geometries.plate import PLATE_SYMBOLS, Plate
+from crackfront.cases.geometries.plate import PLATE_SYMBOLS
 from crackfront.cases.spec import Positive
 from crackfront.handbook import newman_raju
 from fem.arrays import Floats
 
 
-class SurfaceCrack(Plate):
+class SurfaceCrack(EllipticalPlate):
     """
     +-------------+    z
     |    .---.    |    |       The crack is centred on x = 0, in the face z = 0.
@@ -39,6 +41,10 @@ class SurfaceCrack(Plate):
     """c, along x"""
     depth: Positive
     """a, from the face z = 0"""
+
+    @staticmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        return {"half_length": np.ptp(x) / 2, "depth": z.max()}
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

@@ -1,0 +1,123 @@
+"""A built-in kind with a `front` through given points. It is meshed as a CAD part is."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import model_validator
+
+from crackfront.cases.fronts import FrontInPlane, as_front, check_simple
+from crackfront.cases.geometries.body import Body
+from crackfront.cases.geometries.geometry import Geometry
+from crackfront.cases.geometries.plate import Plate, direction
+from fem.arrays import Floats
+from fem.errors import InputError
+from fem.model import Model
+from meshing.cad.description import Blocks, CrackedSolid, Outline
+from meshing.cad.model import cad_model
+from meshing.resolution import Resolution
+from meshing.swept.fill import Region
+from meshing.swept.merge import conventional
+
+Blank = tuple[Blocks, dict[str, Floats]]
+"""An uncracked solid, and points on the faces that its loads act on."""
+
+
+class FreeFront(Geometry):
+    front: FrontInPlane = None
+    """points [x, z] of a smooth front; the crack's sizes are then optional"""
+
+    @staticmethod
+    @abstractmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        """The crack's sizes, from the points. They then only normalise K and polynomials."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sizes_from_the_front(cls, data: Any) -> Any:
+        given = {str(key).lower(): v for key, v in data.items()} if isinstance(data, dict) else {}
+        if given.get("front") is None:
+            return data
+        try:
+            points = np.array(as_front("xz", given["front"]))
+        except InputError as error:
+            raise InputError(f"front: {error}") from None
+        check_simple(points)
+        sizes = {key: float(v) for key, v in cls._sizes_of(*points.T).items() if key not in given}
+        for key in (key for key, size in sizes.items() if size <= 0):
+            raise InputError(f"front: its points give no positive {key}. Check their x and z")
+        return sizes | data
+
+
+class Slab(NamedTuple):
+    """A part of the plan, between two z."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+
+def blank(plan: Region, slabs: Sequence[Slab], cut: bool = False) -> Blank:
+    """With the faces "top" and "bottom". With `cut`, all are parted at y = 0."""
+    ys = [plan.low[1], *[0.0] * cut, plan.high[1]]
+    boxes = tuple(
+        (np.array([left, low, bottom]), np.array([right, high, top]))
+        for left, right, bottom, top in slabs
+        for low, high in pairwise(ys)
+    )
+    ends = {
+        name: np.array([[(s.left + s.right) / 2, y, (s.bottom + s.top) / 2] for s in slabs])
+        for name, y in (("top", ys[-1]), ("bottom", ys[0]))
+    }
+    return Blocks(
+        boxes, tuple((hole.centre[0], hole.centre[1], hole.radius) for hole in plan.holes)
+    ), ends
+
+
+def plate_blank(plate: Plate, plan: Region, bottom: float = 0) -> Blank:
+    return blank(plan, [Slab(plan.low[0], plan.high[0], bottom, bottom + plate.thickness)])
+
+
+def crack_outline(start: float, inside: Floats, *splines: Floats, degrees: float = 0) -> Outline:
+    """From x and z of a point in a crack, and of its fronts. Its x starts at x = `start`."""
+    axes = np.array([[*direction(degrees), 0], [*direction(degrees + 90), 0], [0, 0, 1]])
+    centre = np.array([start, 0, 0]) + inside @ axes[::2]
+    return Outline(centre, axes, splines=tuple(spline - inside for spline in splines))
+
+
+def mean_length(x: Floats, z: Floats) -> float:
+    """Through the thickness. Of nine even points, it is the mean that ASTM E1820 takes."""
+    return float(np.trapezoid(x, z) / (z[-1] - z[0]) if z[-1] != z[0] else x.mean())
+
+
+def at_mouth(front: Floats, x: float = 0) -> Floats:
+    """A point of a crack that opens on the side at this x."""
+    return np.array([x, front[[0, -1], 1].mean()])
+
+
+def with_front(body: Body, uncracked: Blank, *outlines: Outline) -> Body:
+    """What holds only for the kind's own shape of front is taken away."""
+    solid = CrackedSolid(uncracked[0], outlines, uncracked[1])
+    return replace(
+        body,
+        mesh=partial(_mesh, solid),
+        solid=solid,
+        spans=(),
+        formulas=Body.formulas,
+        pins=body.pins and replace(body.pins, seat=None),
+        tip_functions=False,
+    )
+
+
+def _mesh(solid: CrackedSolid, resolution: Resolution) -> Model:
+    model = cad_model(solid, (), resolution)
+    fronts = tuple(
+        conventional(front, through=bool(np.prod(front.surfaces[:, 2]) < -0.5))
+        for front in model.crack.fronts
+    )
+    return replace(model, crack=replace(model.crack, fronts=fronts))

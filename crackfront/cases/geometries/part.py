@@ -1,0 +1,226 @@
+"""Plane cracks in a user's CAD part."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
+
+from crackfront.base.choices import own_key
+from crackfront.base.limits import CRACKS
+from crackfront.base.units import Units
+from crackfront.cases.fronts import FrontInSpace, Points, as_points, check_simple
+from crackfront.cases.geometries.body import Body, Face, Kind, plane_axes
+from crackfront.cases.geometries.geometry import Geometry, require_ratio
+from crackfront.cases.spec import Number, Positive, Spec, file_path
+from crackfront.cases.supports import Support, fixings
+from crackfront.formats.cad_files import read_cad
+from crackfront.results.scale import Scale
+from fem.arrays import Floats
+from fem.errors import InputError, require
+from fem.mesh import direction_text
+from fem.model import Model
+from meshing.cad.description import CadFile, CrackedSolid, Outline
+from meshing.cad.model import cad_model, nearest_crack
+
+_SQUARE = 2  # degrees that `direction` may be off the crack's plane
+_FLAT = 0.01  # of a front's size, that its points may be off that plane
+_ELLIPSE = ("direction", "half_length", "half_depth")
+
+
+def _nonzero(vector: tuple[float, ...]) -> tuple[float, ...]:
+    require(any(vector), "should be a direction, not zero")
+    return vector
+
+
+Vector = tuple[Number, Number, Number]
+Direction = Annotated[Vector, AfterValidator(_nonzero)]
+
+
+class Crack(Spec):
+    """The piece of a part's section that lies inside an ellipse, and nearest to its centre."""
+
+    centre: Vector
+    normal: Direction
+    """e2"""
+    direction: Direction | None = None
+    """of half_length; the crack's x"""
+    half_length: Positive | None = None
+    half_depth: Positive | None = None
+    front: FrontInSpace = None
+    """points of a smooth front, in place of the ellipse; centre is on its cracked side"""
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Self:
+        if self.front is None:
+            for key in (key for key in _ELLIPSE if getattr(self, key) is None):
+                raise InputError(f"the key {key!r} is required, unless front gives the shape")
+            assert self.half_length and self.half_depth
+            require_ratio("half_depth / half_length", self.half_depth / self.half_length, 1e-6, 1e6)
+        else:
+            require(
+                self.half_length is None and self.half_depth is None,
+                "give front, or half_length and half_depth, not both",
+            )
+        outline_of(self)
+        return self
+
+
+def outline_of(crack: Crack) -> Outline:
+    centre, normal = np.array(crack.centre), _unit(crack.normal)
+    axes = plane_axes(normal)
+    if crack.direction:
+        x = _unit(crack.direction)
+        off = np.degrees(np.arcsin(np.abs(x @ normal).clip(0, 1)))
+        require(
+            off <= _SQUARE,
+            f"direction must be square to normal, and is {off:.3g} degrees off the crack's plane",
+        )
+        x = _unit(x - (x @ normal) * normal)
+        axes = np.array([x, normal, np.cross(x, normal)])
+    if crack.half_length and crack.half_depth:
+        return Outline(centre, axes, (crack.half_length, crack.half_depth))
+    local = (np.array(crack.front) - centre) @ axes.T
+    worst = np.abs(local[:, 1]).argmax()
+    require(
+        abs(local[worst, 1]) <= _FLAT * np.ptp(local, axis=0).max(),
+        f"front: point {worst + 1} is {abs(local[worst, 1]):.3g} off the plane through centre with "
+        f"the normal {direction_text(normal)}. A crack must be plane",
+    )
+    check_simple(local[:, ::2])
+    return Outline(centre, axes, splines=(local[:, ::2],))
+
+
+def _unit(vector: Sequence[float] | Floats) -> Floats:
+    scaled = np.divide(vector, np.abs(vector).max())
+    return scaled / np.linalg.norm(scaled)
+
+
+def _file(value: Any, info: ValidationInfo) -> CadFile:
+    return value if isinstance(value, CadFile) else read_cad(file_path(value, info))
+
+
+def _faces(value: Any) -> dict[str, Points]:
+    require(isinstance(value, Mapping), "should be a table such as { top = [[0, 0, 10]] }")
+    named = {}
+    for name, given in value.items():
+        one = isinstance(given, Sequence | np.ndarray) and all(map(np.isscalar, given))
+        try:
+            named[str(name).lower()] = as_points("xyz", [given] if one else given)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    require(len(named) == len(value), f"a name is given twice, among {', '.join(value)}")
+    return named
+
+
+def _cracks(value: Any) -> Any:
+    require(
+        isinstance(value, list | tuple) and 1 <= len(value) <= CRACKS,
+        f"should be a list of 1 to {CRACKS} cracks; in a file, write [[geometry.cracks]]",
+    )
+    return tuple(value)
+
+
+class Part(Geometry):
+    """A solid from a CAD file, with the cracks to put in it."""
+
+    kind: ClassVar[str] = "part"
+    example: ClassVar[dict[str, object]] = {"file": "shaft.step"}
+
+    file: Annotated[str | Path | CadFile, PlainValidator(_file)]
+    """.step, .stp or .brep"""
+    cracks: Annotated[Sequence[Crack], BeforeValidator(_cracks)]
+    faces: Annotated[Mapping[str, Any], PlainValidator(_faces)] = {}
+    """names for loads and supports, with a point on each face that they stand for"""
+    supports: Sequence[Support] = ()
+
+    @model_validator(mode="after")
+    def _supports_have_faces(self) -> Self:
+        for name, _ in fixings(self.supports):
+            face_named(name, tuple(self.faces))
+        return self
+
+
+def face_named(name: str, known: Sequence[str]) -> str:
+    require(bool(known), f"{name!r} is not named in geometry.faces, which is empty")
+    return own_key(name, list(known), "name of faces")
+
+
+def in_units(part: Part, units: Units | None) -> Part:
+    assert isinstance(part.file, CadFile)
+    file = replace(part.file, millimetres=units.millimetres if units else None)
+    return part.model_copy(update={"file": file})
+
+
+def _body(part: Part) -> Body:
+    assert isinstance(part.file, CadFile)
+    outlines = tuple(map(outline_of, part.cracks))
+    solid = CrackedSolid(part.file, outlines, {n: np.array(p) for n, p in part.faces.items()})
+    held = [(name.lower(), way) for name, way in fixings(part.supports)]
+    return Body(
+        mesh=partial(cad_model, solid, held),
+        face=_face(outlines),
+        meshed_face=partial(_face, outlines) if len(outlines) > 1 else None,
+        root=Scale(0.0, ""),  # which length would normalise K depends on the kind of crack
+        solid=solid,
+        face_names=tuple(part.faces),
+    )
+
+
+def _face(outlines: Sequence[Outline], model: Model | None = None) -> Face:
+    """Each crack has its own x and z, from its centre. Only a mesh tells which a point is on."""
+    centres, axes = (np.array([getattr(o, key) for o in outlines]) for key in ("centre", "axes"))
+    which = nearest_crack(model) if model else lambda points: np.zeros(points.shape[:-1], int)
+
+    def coordinates(points: Floats) -> tuple[Floats, Floats]:
+        own = which(points)
+        local = np.einsum("...ki,...i->k...", axes[own], points - centres[own])
+        return local[0], local[2]
+
+    first = outlines[0]
+    length, depth = first.half_axes or np.abs(first.splines[0]).max(axis=0)
+    return Face(
+        coordinates,
+        (float(length or depth), float(depth or length)),
+        crack=lambda points: which(points) + 1.0,
+        axes=lambda points, normals: axes[which(points)],
+    )
+
+
+_EXAMPLE = """\
+faces = { base = [[0, 0, -60]], tip = [[0, 0, 55]] }   # 'crackfront faces shaft.step' lists points
+
+[[geometry.cracks]]
+centre = [-10.4, 0, 2]
+normal = [0, 0, 1]
+direction = [0, 1, 0]         # of half_length
+half_length = 4.0
+half_depth = 3.0
+# front = [[-9.6, 4, 2], [-7.4, 0, 2], [-9.6, -4, 2]]   # in place of the last three"""
+
+_EXAMPLE_LOAD = """\
+kind = "traction"
+on = "tip"
+vector = [0.0, 0.0, 100.0]
+
+[[supports]]                  # none are needed where the loads balance
+on = "base"
+fix = ["x", "y", "z"]         # also "normal", or a direction such as [1, 1, 0]"""
+
+KIND = Kind(
+    Part,
+    _body,
+    symbols={"a": "half_depth", "c": "half_length"},
+    loads=("traction", "crack_face"),
+    example_load=_EXAMPLE_LOAD,
+    example_tables=_EXAMPLE,
+)

@@ -1,0 +1,40 @@
+"""What holds a mesh or a part, as a user gives it."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import PlainValidator
+
+from crackfront.cases.spec import Names, Spec
+from fem.errors import require
+from meshing.imported.holding import Fixing
+
+
+def _directions(value: Any) -> tuple[Any, ...]:
+    entries = list(value) if isinstance(value, list | tuple) else [value]
+    require(bool(entries), "needs at least one direction")
+    found = []
+    for entry in entries:
+        if isinstance(entry, str) and entry.lower() in ("x", "y", "z", "normal"):
+            found.append(entry.lower())
+            continue
+        vector = list(entry) if isinstance(entry, list | tuple | np.ndarray) else []
+        require(
+            len(vector) == 3
+            and all(isinstance(x, int | float) and abs(x) < 1e100 for x in vector)
+            and any(vector),
+            f'should list "x", "y", "z", "normal" or directions [x, y, z], not {entry!r}',
+        )
+        found.append(tuple(map(float, vector)))  # type: ignore[arg-type]
+    return tuple(found)
+
+
+class Support(Spec):
+    on: Names
+    fix: Annotated[str | Sequence[str | Sequence[float]], PlainValidator(_directions)]
+    """"x", "y", "z", a direction [x, y, z], or "normal" on flat faces"""
+
+
+def fixings(supports: Sequence[Support]) -> list[Fixing]:
+    return [(name, way) for each in supports for name in each.on for way in each.fix]

@@ -1,0 +1,63 @@
+"""The faces of a CAD file, each with a point to name it by."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from crackfront.base.units import units_named
+from crackfront.formats.cad_files import read_cad
+from crackfront.results.summary import aligned
+from fem.errors import ComputeError
+from meshing.cad.survey import Survey, survey
+
+
+@dataclass(frozen=True)
+class PartFace:
+    number: int
+    kind: str
+    """such as "plane" or "cylinder\""""
+    area: float
+    point: tuple[float, float, float]
+    """well inside it, for a part's `faces`"""
+
+
+def faces(
+    file: str | Path, output: str | Path | None = None, *, units: str | None = None
+) -> tuple[PartFace, ...]:
+    """The faces of a STEP or BREP file, in a case's `units`. `output` is a .png that shows them."""
+    return listed(surveyed(Path(file), Path(output) if output else None, units))
+
+
+def surveyed(file: Path, output: Path | None, units: str | None) -> Survey:
+    system = units_named(units)
+    shape = replace(read_cad(file), millimetres=system.millimetres if system else None)
+    if not output:
+        return survey(shape)
+    from crackfront.pictures import cad_views, canvas  # VTK is slow to import
+
+    canvas.check_png(output)
+    if not canvas.can_render():
+        raise ComputeError(canvas.NO_GRAPHICS)
+    found = survey(shape)
+    scenes = [partial(cad_views.numbered_faces, survey=found, toward=x) for x in cad_views.SIDES]
+    canvas.write_png(output, canvas.picture(scenes))
+    return found
+
+
+def listed(found: Survey) -> tuple[PartFace, ...]:
+    """Points are rounded to well within what tells a face from the next."""
+    digits = 7 - int(np.log10(np.ptp(found.triangles, axis=(0, 1)).max()) // 1)
+    rows = zip(
+        found.kinds, found.areas.tolist(), (found.points.round(digits) + 0).tolist(), strict=True
+    )
+    return tuple(PartFace(n, kind, area, tuple(x)) for n, (kind, area, x) in enumerate(rows, 1))
+
+
+def faces_text(found: Survey) -> str:
+    rows = [
+        [str(face.number), face.kind, f"{face.area:.5g}", str(list(face.point))]
+        for face in listed(found)
+    ]
+    return "\n".join(aligned([["face", "kind", "area", "point"], *rows], left=("kind", "point")))

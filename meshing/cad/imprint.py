@@ -1,0 +1,207 @@
+"""Cutting the cracks' outlines into a solid: which piece is each crack, and what bounds it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.errors import InputError, require
+from meshing.cad.description import Outline
+from meshing.cad.naming import named_face, pieces_of
+from meshing.cad.solid import Solid
+
+_SAMPLES = np.linspace(0, 1, 513)  # along an edge
+_STEP = 0.02  # of an open front's length: the first step in looking for the surface beyond it
+
+Entities = list[tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A crack, by the edges around it."""
+
+    outline: Outline
+    fronts: list[Floats]  # many points (p, i) of each; a closed one repeats its first
+    mouth: dict[int, Floats]  # the same of each edge on the surface
+    vertices: set[int]
+
+
+class Imprint(NamedTuple):
+    pieces: list[Piece]
+    faces: dict[str, set[int]]  # what has become of the named ones
+    skin: list[int]  # the faces of the cracked solid; others that do not touch it are left out
+    volume: float
+    left_out: int  # how many those are
+
+
+class _Tool(NamedTuple):
+    face: Entities
+    curves: Entities  # across the face, unless its own rim is the outline
+
+
+def imprint(
+    solid: Solid, outlines: Sequence[Outline], named: dict[str, Floats], whole_planes: bool
+) -> Imprint:
+    """With `whole_planes` a mouth goes on around the solid, so that it ends inside no face."""
+    occ = solid.gmsh.model.occ
+    spots = {name: [named_face(solid, name, x) for x in points] for name, points in named.items()}
+    tools = [_tool(solid, outline) for outline in outlines]
+    planes = [_plane(solid, each) for each in outlines if whole_planes and each.closed]
+    solids = [(3, tag) for tag in solid.volumes()]
+    masses = {each: occ.getMass(*each) for each in solids}
+    others = [*(entity for tool in tools for entity in tool.face + tool.curves), *planes]
+    heirs = dict(zip(solids + others, occ.fragment(solids, others)[1], strict=True))
+    occ.synchronize()
+
+    def now(entities: Entities) -> set[int]:
+        return {tag for entity in entities for _, tag in heirs[entity]}
+
+    skin = solid.skin()
+    inside = {f for tag in solid.volumes() for f in solid.rim(3, tag) + solid.embedded(3, tag)}
+    on_skin, pieces, owners = solid.edges(skin), [], set()
+    for number, (outline, tool) in enumerate(zip(outlines, tools, strict=True), 1):
+        name = f"crack {number}" if len(outlines) > 1 else "the crack"
+        own, curves = now(tool.face), now(tool.curves)
+        where = f"{name}, at {solid.place(outline.centre)},"
+        require(
+            bool(own & inside - set(skin)),
+            f"{where} lies on the part's surface and not in it. Give the whole part, not a half"
+            if own & inside
+            else f"{where} misses the part, which reaches {solid.extent}",
+        )
+        chosen = _nearest(solid, own & inside - set(skin), curves | on_skin, outline, where)
+        pieces.append(_piece(solid, chosen, curves, on_skin, outline, where))
+        owners |= {each for each in solids if chosen & _faces_of(solid, now([each]))}
+    _check_apart(solid, pieces)
+    require(len(owners) == 1, "the cracks are in solids that do not touch. Give a case for each")
+
+    volumes = now(list(owners))
+    kept = set(skin) & _faces_of(solid, volumes)
+    found = {
+        name: {face for spot in each for face in pieces_of(solid, spot)}
+        for name, each in spots.items()
+    }
+    for name, own in found.items():
+        require(own <= kept, f"faces.{name} is on a solid that does not touch the cracked one")
+    return Imprint(pieces, found, sorted(kept), masses[owners.pop()], len(solids) - 1)
+
+
+def _faces_of(solid: Solid, volumes: set[int]) -> set[int]:
+    return {face for tag in volumes for face in solid.rim(3, tag) + solid.embedded(3, tag)}
+
+
+def _tool(solid: Solid, outline: Outline) -> _Tool:
+    occ = solid.gmsh.model.occ
+    if not outline.closed:
+        curves = [
+            tag for each in outline.splines for tag in _continued(solid, outline.lifted(each))
+        ]
+        return _Tool([_plane(solid, outline)], [(1, tag) for tag in curves])
+    if outline.half_axes:
+        (minor, _), (major, way) = sorted(zip(outline.half_axes, (0, 2), strict=True))
+        axes = {"zAxis": list(outline.normal), "xAxis": list(outline.axes[way])}
+        curve = occ.addEllipse(*outline.centre, major, minor, **axes)
+    else:
+        tags = [occ.addPoint(*x) for x in outline.lifted(outline.splines[0][:-1])]
+        curve = occ.addSpline(tags + tags[:1])
+    return _Tool([(2, occ.addPlaneSurface([occ.addCurveLoop([curve])]))], [])
+
+
+def _plane(solid: Solid, outline: Outline) -> tuple[int, int]:
+    middle = solid.box.mean(axis=0)
+    middle -= (middle - outline.centre) @ outline.normal * outline.normal
+    axes = {"zAxis": list(outline.normal), "xAxis": list(outline.axes[0])}
+    return 2, solid.gmsh.model.occ.addDisk(*middle, solid.size, solid.size, **axes)
+
+
+def _continued(solid: Solid, points: Floats) -> list[int]:
+    """A spline, and lines straight on from its ends until they are outside the solid."""
+    occ = solid.gmsh.model.occ
+    tags = [occ.addPoint(*x) for x in points]
+    curve, lines = occ.addSpline(tags), []
+    occ.synchronize()
+    for tag, shares in zip((tags[0], tags[-1]), ([0, 1e-7], [1, 1 - 1e-7]), strict=True):
+        end, before = solid.along(curve, np.array(shares))
+        step = (end - before) * _STEP * occ.getMass(1, curve) / np.linalg.norm(end - before)
+        while solid.contains(end + step):
+            step *= 1.2
+        lines.append(occ.addLine(tag, occ.addPoint(*(end + 1.01 * step))))
+    return [curve, *lines]
+
+
+def _nearest(
+    solid: Solid, faces: set[int], borders: set[int], outline: Outline, where: str
+) -> set[int]:
+    """The faces of the piece that is nearest to the centre. Other cracks' planes may divide it."""
+    distances = {face: solid.to_face(face, outline.centre) for face in faces}
+    chosen = {min(faces, key=distances.__getitem__)}
+    while more := {
+        face for face in faces - chosen if solid.edges([face]) & solid.edges(chosen) - borders
+    }:
+        chosen |= more
+    least, next_least = (
+        min((distances[face] for face in some), default=np.inf) for some in (chosen, faces - chosen)
+    )
+    require(
+        next_least > 1.0001 * least + 1e-9 * solid.size,
+        f"{where} could be either of two pieces of the part's section, which are equally near. "
+        "Move the centre toward one. For both, give two cracks",
+    )
+    return chosen
+
+
+def _piece(
+    solid: Solid, faces: set[int], curves: set[int], on_skin: set[int], outline: Outline, where: str
+) -> Piece:
+    uses = Counter(edge for face in faces for edge in solid.rim(2, face))
+    rim = {edge for edge, count in uses.items() if count == 1}
+    require(
+        not (solid.edges(faces) - rim - on_skin) & curves,
+        f"{where} reaches both sides of its front, which closes off no piece of the part's section",
+    )
+    require(
+        bool(rim - on_skin),
+        f"{where} cuts the part in two: it covers the whole section there, and so has no front",
+    )
+    return Piece(
+        outline,
+        _chains(solid, rim - on_skin),
+        {edge: solid.along(edge, _SAMPLES) for edge in sorted(rim & on_skin)},
+        {vertex for edge in rim for vertex in solid.rim(1, edge)},
+    )
+
+
+def _chains(solid: Solid, edges: set[int]) -> list[Floats]:
+    """Edges, joined end to end."""
+    left, chains = [solid.along(edge, _SAMPLES) for edge in sorted(edges)], []
+    gap = 1e-7 * solid.size
+    while left:
+        chain = left.pop()
+        for _ in range(2):
+            while following := [
+                (k, line[::way])
+                for k, line in enumerate(left)
+                for way in (1, -1)
+                if np.linalg.norm(line[::way][0] - chain[-1]) < gap
+            ]:
+                chain = np.vstack([chain, following[0][1][1:]])
+                del left[following[0][0]]
+            chain = chain[::-1]
+        if np.linalg.norm(chain[0] - chain[-1]) < gap:
+            chain[-1] = chain[0]
+        chains.append(chain)
+    return chains
+
+
+def _check_apart(solid: Solid, pieces: list[Piece]) -> None:
+    for (first, one), (second, other) in combinations(enumerate(pieces, 1), 2):
+        for vertex in sorted(one.vertices & other.vertices):
+            where = solid.place(solid.gmsh.model.getValue(0, vertex, []))
+            raise InputError(
+                f"cracks {first} and {second} meet at {where}. "
+                "Move them apart, or give one crack that covers both"
+            )

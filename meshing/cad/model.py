@@ -1,0 +1,87 @@
+"""A cracked solid as a model: meshed by the first attempt that works, and held by its supports."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fem.arrays import Floats, Ints
+from fem.crack import Crack, make_front
+from fem.errors import ComputeError
+from fem.mesh import Cells, components, edges, node_mask
+from fem.model import Model
+from fem.supports import check_held
+from meshing.cad.assembled import Meshed
+from meshing.cad.attempt import Settings, attempt
+from meshing.cad.description import CrackedSolid
+from meshing.cad.isolated import SECONDS, isolated
+from meshing.imported.holding import Fixing, held_directions, supports_of
+from meshing.imported.model import RINGS, with_mirrors
+from meshing.imported.raw import RawMesh, set_of_cells
+from meshing.imported.skin import skin_of
+from meshing.resolution import Resolution
+
+_OFF_PLANE = 1e4  # how much more a point's distance from a crack counts across its plane
+
+ATTEMPTS = (
+    Settings(),
+    Settings(whole_planes=True, detail=0.6, width=0.85),
+    Settings(detail=0.35, algorithm=1, width=0.7),
+    Settings(rosettes=False, detail=0.6),
+    Settings(rosettes=False, whole_planes=True, detail=0.2, algorithm=1),
+)
+
+
+def cad_model(cracked: CrackedSolid, fixings: Sequence[Fixing], resolution: Resolution) -> Model:
+    mesh, upper, lower, chains, notes = _meshed(cracked, resolution)
+    fronts = tuple(
+        replace(make_front(mesh, chain, (upper, lower), cracked.outlines[k].normal), crack=k)
+        for chain, k in chains
+    )
+    model = Model(mesh, Crack(upper, lower, fronts, RINGS), notes=notes)
+    return _held(model, fixings) if fixings else model
+
+
+def _meshed(cracked: CrackedSolid, resolution: Resolution) -> Meshed:
+    allowed = SECONDS * 2 ** (resolution.level - 1)
+    deadline, failures = time.monotonic() + allowed, []
+    for settings in ATTEMPTS:
+        seconds = min(allowed / 2, deadline - time.monotonic())
+        if seconds < allowed / 100:
+            break
+        try:
+            return isolated(seconds, attempt, cracked, resolution, settings)
+        except ComputeError as error:
+            failures.append(error)
+    raise ComputeError(f"the part could not be meshed, in {len(failures)} ways: {failures[0]}")
+
+
+def _held(model: Model, fixings: Sequence[Fixing]) -> Model:
+    mesh, crack = model.mesh, model.crack
+    sets = tuple(set_of_cells(name, "surface", faces) for name, faces in mesh.surfaces.items())
+    raw = RawMesh("the part", mesh.points, mesh.cells, sets)
+    sides: list[Cells] = [crack.upper, crack.lower]
+    on_crack = np.any([node_mask(side, len(mesh.points)) for side in sides], axis=0)
+    supports = supports_of(raw, held_directions(raw, fixings), ~skin_of(raw).within(on_crack))
+    check_held(mesh, supports)
+    fronts = tuple(with_mirrors(mesh.points, front, supports) for front in crack.fronts)
+    return replace(model, crack=replace(crack, fronts=fronts), supports=supports)
+
+
+def nearest_crack(model: Model) -> Callable[[Floats], Ints]:
+    """From points (..., i) in the cracks' planes to the number of the crack that each is on."""
+    points, lines = model.mesh.points, edges(model.crack.upper)
+    labels = components(np.vstack([lines[:, :2], lines[:, 1:]]), len(points))
+    fronts = {front.crack: front for front in model.crack.fronts}.values()
+    cracks = [(KDTree(points[labels == labels[f.nodes[0]]]), f.upward) for f in fronts]
+
+    def nearest(at: Floats) -> Ints:
+        gaps = [
+            tree.query(at)[0] + _OFF_PLANE * np.abs((at - tree.data[0]) @ normal)
+            for tree, normal in cracks
+        ]
+        return np.argmin(gaps, axis=0)
+
+    return nearest

@@ -1,0 +1,175 @@
+"""The uncracked solid in OpenCASCADE, and questions about its faces and edges."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.errors import InputError, require
+from fem.mesh import place
+from meshing.cad.description import Blocks, CadFile
+
+OPTIONS: dict[str, float] = {
+    "Geometry.OCCUnionUnify": 0
+}  # faces stay as the file has them, so that names hold
+_TRIES, _SCATTER = 5000, np.array([0.7548776662, 0.5698402910])  # multiples cover a square evenly
+_BLOCKS_SIZE = 1000  # OpenCASCADE's tolerances are absolute, and suit a part of about this size
+
+
+@dataclass(frozen=True)
+class Solid:
+    gmsh: Any
+    scale: float  # OpenCASCADE's lengths over the case's
+    box: Floats  # (low or high, i)
+    notes: tuple[str, ...]
+
+    @property
+    def size(self) -> float:
+        return float(np.linalg.norm(self.box[1] - self.box[0]))
+
+    def place(self, points: Floats) -> str:
+        """For a message: in the case's units, and without round-off."""
+        centre = np.reshape(points, (-1, 3)).mean(axis=0)
+        return place((np.abs(centre) > 1e-8 * self.size) * centre / self.scale)
+
+    @property
+    def extent(self) -> str:
+        return f"from {self.place(self.box[0])} to {self.place(self.box[1])}"
+
+    def volumes(self) -> list[int]:
+        return [tag for _, tag in self.gmsh.model.getEntities(3)]
+
+    def rim(self, dimension: int, tag: int) -> list[int]:
+        """What bounds an entity."""
+        found = self.gmsh.model.getBoundary([(dimension, tag)], combined=False, oriented=False)
+        return [abs(each) for _, each in found]
+
+    def embedded(self, dimension: int, tag: int) -> list[int]:
+        found = self.gmsh.model.mesh.getEmbedded(dimension, tag)
+        return [each for own, each in found if own == dimension - 1]
+
+    def skin(self) -> list[int]:
+        uses = Counter(face for tag in self.volumes() for face in set(self.rim(3, tag)))
+        inside = {face for tag in self.volumes() for face in self.embedded(3, tag)}
+        return sorted(face for face, count in uses.items() if count == 1 and face not in inside)
+
+    def edges(self, faces: Iterable[int]) -> set[int]:
+        return {edge for face in faces for edge in self.rim(2, face) + self.embedded(2, face)}
+
+    def contains(self, point: Floats) -> bool:
+        return any(self.gmsh.model.isInside(3, tag, list(point)) for tag in self.volumes())
+
+    def along(self, edge: int, shares: Floats) -> Floats:
+        """Points (p, i) of an edge, from 0 to 1."""
+        (start,), (end,) = self.gmsh.model.getParametrizationBounds(1, edge)
+        return np.reshape(
+            self.gmsh.model.getValue(1, edge, start + (end - start) * shares), (-1, 3)
+        )
+
+    def to_box(self, dimension: int, tag: int, point: Floats) -> float:
+        """No more than the distance to an entity."""
+        low, high = np.reshape(self.gmsh.model.getBoundingBox(dimension, tag), (2, 3))
+        return float(np.linalg.norm(point - point.clip(low, high)))
+
+    def to_edge(self, edge: int, point: Floats) -> float:
+        low, high = 0.0, 1.0
+        for _ in range(6):
+            shares = np.linspace(low, high, 65)
+            distances = np.linalg.norm(self.along(edge, shares) - point, axis=1)
+            low, high = shares[np.clip(distances.argmin() + np.array([-1, 1]), 0, 64)]
+        return float(distances.min())
+
+    def to_face(self, face: int, point: Floats) -> float:
+        to_edges = (self.to_edge(edge, point) for edge in self.rim(2, face))
+        return min([self.above(face, point), *to_edges])
+
+    def above(self, face: int, point: Floats) -> float:
+        """The distance square to a face, or infinity beside it."""
+        try:
+            foot, parameters = self.gmsh.model.getClosestPoint(2, face, list(point))
+        except Exception:  # Gmsh's way to say that there is no such point
+            return np.inf
+        inside = len(foot) and self.gmsh.model.isInside(2, face, parameters, parametric=True)
+        return float(np.linalg.norm(foot - point)) if inside else np.inf
+
+    def inner_point(self, face: int) -> Floats | None:
+        """None in a face that is all but a line."""
+        low, high = self.gmsh.model.getParametrizationBounds(2, face)
+        for k in range(1, _TRIES):
+            parameters = low + (high - low) * (k * _SCATTER % 1)
+            if self.gmsh.model.isInside(2, face, parameters, parametric=True):
+                return np.array(self.gmsh.model.getValue(2, face, parameters))
+        return None
+
+    def nearest_faces(self, point: Floats, count: int) -> list[tuple[float, int]]:
+        found: list[tuple[float, int]] = []
+        for least, face in sorted((self.to_box(2, face, point), face) for face in self.skin()):
+            if len(found) == count and least > found[-1][0]:
+                break
+            found = sorted([*found, (self.to_face(face, point), face)])[:count]
+        return found
+
+    def face_numbers(self) -> dict[int, int]:
+        """As `crackfront faces` lists them."""
+        return {face: number for number, face in enumerate(self.skin(), 1)}
+
+
+def load(gmsh: Any, shape: CadFile | Blocks) -> Solid:
+    """One or more solids that do not touch, and nothing else."""
+    occ, notes = gmsh.model.occ, []
+    scale = _read(gmsh, shape) if isinstance(shape, CadFile) else _build(occ, shape)
+    solids = occ.getEntities(3)
+    require(
+        bool(solids),
+        f"{shape} has no solid"
+        + (", only loose faces. Sew them into one" if occ.getEntities(2) else ""),
+    )
+    if len(solids) > 1:
+        bonded = occ.fuse(solids[:1], solids[1:])[0]
+        if len(bonded) < len(solids) and isinstance(shape, CadFile):
+            notes.append(f"{shape} has {len(solids)} solids. Those that touch are bonded.")
+    occ.synchronize()
+    box = np.array([gmsh.model.getBoundingBox(*each) for each in gmsh.model.getEntities(3)])
+    solid = Solid(gmsh, scale, np.array([box[:, :3].min(axis=0), box[:, 3:].max(axis=0)]), ())
+    if isinstance(shape, CadFile) and not (shape.is_step and shape.millimetres):
+        sizes = " x ".join(f"{x:.4g}" for x in np.ptp(solid.box, axis=0) / scale)
+        notes.append(
+            f"{shape} was read in millimetres, as no units are given. It measures {sizes}."
+            if shape.is_step
+            else f"{shape} states no unit, so it is taken to be in the case's. It measures {sizes}."
+        )
+    return Solid(gmsh, scale, solid.box, tuple(notes))
+
+
+def _read(gmsh: Any, file: CadFile) -> float:
+    path = Path("part.step" if file.is_step else "part.brep")
+    path.write_bytes(file.content)
+    try:
+        gmsh.model.occ.importShapes(str(path))
+    except Exception:  # Gmsh raises the bare class, and names our copy
+        raise InputError(f"{file} is damaged: OpenCASCADE cannot read it") from None
+    if file.is_step:
+        return file.millimetres or 1.0
+    solids = gmsh.model.occ.getEntities(3)
+    boxes = np.array([gmsh.model.occ.getBoundingBox(*each) for each in solids]).reshape(-1, 3)
+    if not solids or np.ptp(boxes, axis=0).max() > 10:
+        return 1.0
+    gmsh.model.occ.dilate(solids, 0, 0, 0, *[_BLOCKS_SIZE] * 3)  # it may be in metres
+    return _BLOCKS_SIZE
+
+
+def _build(occ: Any, blocks: Blocks) -> float:
+    corners: Floats = np.concatenate(blocks.boxes)
+    scale = 2.0 ** np.round(np.log2(_BLOCKS_SIZE / np.ptp(corners, axis=0).max()))
+    parts = [(3, occ.addBox(*(scale * low), *(scale * (high - low)))) for low, high in blocks.boxes]
+    if len(parts) > 1:
+        parts = occ.fuse(parts[:1], parts[1:])[0]
+    bottom, height = scale * corners[:, 2].min(), scale * np.ptp(corners[:, 2])
+    for x, y, radius in scale * np.reshape(blocks.holes, (-1, 3)):
+        drill = occ.addCylinder(x, y, bottom - height, 0, 0, 3 * height, radius)
+        parts = occ.cut(parts, [(3, drill)])[0]
+    return float(scale)

@@ -1,0 +1,100 @@
+"""Triangles that are true to a solid: meshed again where they miss its shape."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fem.arrays import Floats
+from fem.elements import TRIANGLE6
+from fem.errors import ComputeError
+from fem.loads import FACE_ORDER, surface
+from meshing.cad.solid import Solid
+from meshing.cad.triangles import Point, Size, Triangles, nearest_of, numbered, triangulate
+
+_REMESHES = 3
+_CLEARANCE = 1.5  # the least wall or gap, over how far an edge bulges from its chord
+_STEEPEST = 0.23  # that bulge over the chord: an arc of 100 degrees
+_FINER = 0.55  # what the size of such an edge is multiplied by
+_GROWTH = 0.8  # of sizes away from it
+_AREA = 0.02  # the share of a face's area by which its triangles may miss it
+_SPECK = 1e-5  # or of the whole surface's
+_MESH_ADAPT = 1  # the slowest and surest of Gmsh's algorithms
+
+
+def surface_of(solid: Solid, faces: list[int], edges: Sequence[int], size: Size) -> Triangles:
+    areas = np.array([solid.gmsh.model.occ.getMass(2, face) for face in faces])
+    for left in range(_REMESHES, -1, -1):
+        found = triangulate(solid, faces, edges, size)
+        misses = np.abs(_areas(found, faces) - areas) > _AREA * areas + _SPECK * areas.sum()
+        wrong, coarse = np.array(faces)[misses].tolist(), _too_coarse(found.nodes)
+        if not left or not (wrong or len(coarse)):
+            break
+        for face in wrong:
+            solid.gmsh.model.mesh.setAlgorithm(2, face, _MESH_ADAPT)
+        size = _finer_at(size, coarse) if len(coarse) else size
+    for face in wrong:
+        where = solid.place(np.array(solid.gmsh.model.getBoundingBox(2, face)))
+        raise ComputeError(f"Gmsh's triangles do not cover the face around {where}")
+    _check_closed(solid, found.nodes[:, :3])
+    return found
+
+
+def _areas(triangles: Triangles, faces: list[int]) -> Floats:
+    points = triangles.nodes.reshape(-1, 3)
+    on = surface(points, {TRIANGLE6: np.arange(len(points)).reshape(-1, 6)})
+    owners = np.searchsorted(faces, triangles.faces).repeat(FACE_ORDER**2)
+    return np.bincount(owners, on.areas, len(faces))
+
+
+def _check_closed(solid: Solid, corners: Floats) -> None:
+    points, triangles = numbered(corners)
+    sides = np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
+    sides, uses = np.unique(sides, axis=0, return_counts=True)
+    for side in sides[uses % 2 == 1][:1]:
+        raise ComputeError(f"the part's surface has a gap near {solid.place(points[side])}")
+
+
+def _too_coarse(triangles: Floats) -> Floats:
+    """The middle and the length (e, 4) of the edges of triangles (t, 6, i) that bulge too far.
+
+    The two sides of a thin curved wall would cross there, or the cells between them would fold.
+    """
+    middles, first = np.unique(triangles[:, 3:].reshape(-1, 3), axis=0, return_index=True)
+    ends = triangles[:, TRIANGLE6.edges].reshape(-1, 2, 3)[first]
+    bulges, chords = middles - ends.mean(axis=1), ends[:, 1] - ends[:, 0]
+    lengths = np.linalg.norm(chords, axis=1)
+    bulges -= chords * (np.sum(bulges * chords, axis=1) / lengths**2)[:, None]
+    heights = np.linalg.norm(bulges, axis=1)
+    bad, curved = heights > _STEEPEST * lengths, np.flatnonzero(heights > 1e-4 * lengths)
+
+    corners = triangles[:, :3]
+    centres = corners.mean(axis=1)
+    radii = np.linalg.norm(corners - centres[:, None], axis=2).max(axis=1)
+    near = KDTree(middles[curved]).query_ball_point(centres, 1.5 * radii)
+    triangle = np.repeat(np.arange(len(corners)), list(map(len, near)))
+    edge = curved[np.concatenate([[], *near]).astype(int)]
+    apart = ~(corners[triangle, :, None] == ends[edge, None]).all(axis=3).any(axis=(1, 2))
+    triangle, edge = triangle[apart], edge[apart]
+    bad[edge[_pierced(corners[triangle] - middles[edge, None], _CLEARANCE * bulges[edge])]] = True
+    return np.c_[middles, lengths][bad]
+
+
+def _pierced(corners: Floats, reach: Floats) -> Floats:
+    """Whether the segment from -reach to reach (t, i) passes through a triangle (t, 3, i)."""
+    sides = np.einsum("tai,ti->ta", np.cross(corners, np.roll(corners, -1, axis=1)), reach)
+    within = (sides >= 0).all(axis=1) | (sides <= 0).all(axis=1)
+    slant = np.abs(sides.sum(axis=1))
+    scale = np.linalg.norm(reach, axis=1) * np.ptp(corners, axis=1).max(axis=1) ** 2
+    return within & (np.abs(np.linalg.det(corners)) < slant) & (slant > 1e-6 * scale)
+
+
+def _finer_at(size: Size, edges: Floats) -> Size:
+    nearest, lengths = nearest_of(edges[:, :3]), edges[:, 3].tolist()
+
+    def finer(point: Point, own: float) -> float:
+        distance, k = nearest(point)
+        beyond = max(0, distance - lengths[k] / 2)
+        return min(size(point, own), float(_FINER * lengths[k] + _GROWTH * beyond))
+
+    return finer
