@@ -3,7 +3,9 @@
 python benchmarks/solids.py gear examples/gear.step
 """
 
+import os
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -23,8 +25,23 @@ def write(maker, path, turn=STILL, shift=(0, 0, 0)):
         if np.any(shift):
             occ.translate(occ.getEntities(3), *shift)
         occ.synchronize()
-        gmsh.write(str(path))
+        with _silenced():
+            gmsh.write(str(path))
     return Path(path)
+
+
+@contextmanager
+def _silenced():
+    """OpenCASCADE prints as it writes, below Python."""
+    sys.stdout.flush()
+    own = os.dup(1)
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    try:
+        yield
+    finally:
+        os.dup2(own, 1)
+        os.close(own)
 
 
 def _solids(*tags):

@@ -42,11 +42,12 @@ def first_resolution(case: Case) -> Resolution:
 
 def adapt(case: Case, solver: Solver, progress: Progress, weights: bool) -> Refined:
     resolution, tolerance = first_resolution(case), tolerance_of(case)
-    if body_of(case.geometry).solid:
+    origin = body_of(case.geometry).origin
+    if origin == "cad":
         progress("meshing")
     structure = structure_of(case, mesh_case(case, resolution), solver, weights)
     first = best = last = estimated(
-        solve_structure(case, structure, resolution, progress, weights), graded=False
+        solve_structure(case, structure, resolution, progress, weights), origin
     )
     while not best.worst <= tolerance:
         if reason := _why_stop(last, tolerance):
@@ -59,7 +60,7 @@ def adapt(case: Case, solver: Solver, progress: Progress, weights: bool) -> Refi
                 return replace(best, shortfall=too_large())
             structure = structure_of(case, model, solver, weights)
             last = estimated(
-                solve_structure(case, structure, resolution, progress, weights), False, last.steps
+                solve_structure(case, structure, resolution, progress, weights), origin, last.steps
             )
         except ComputeError as error:
             return replace(best, shortfall=f"{HINDERED}, {error}")

@@ -45,7 +45,7 @@ def face_loading(load: CrackFace, body: Body, model: Model) -> Loading:
     if body.half_model:
         return with_image(upper, model.mirrors[0])
     # A swept mesh's faces match, and their loads must balance to the last digit.
-    lower = _across(model, upper) if body.is_graded else loading_of(model.crack.lower, -1)
+    lower = _across(model, upper) if body.origin == "swept" else loading_of(model.crack.lower, -1)
     return total([upper, lower])
 
 

@@ -85,7 +85,7 @@ def solve_structure(
     case: Case, structure: Structure, resolution: Resolution, progress: Progress, weights: bool
 ) -> SolvedMesh:
     model, space, size = structure.model, structure.space, unknowns(structure.model)
-    name = resolution if body_of(case.geometry).is_graded else f"mesh {len(model.cuts) + 1}"
+    name = resolution if body_of(case.geometry).origin == "swept" else f"mesh {len(model.cuts) + 1}"
     progress(f"{name}: solving {size:,} unknowns")
     with on_compiling(lambda: progress(COMPILING)):
         loadings = apply_loads(case, model)

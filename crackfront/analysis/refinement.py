@@ -8,6 +8,7 @@ import numpy as np
 from crackfront.analysis.estimate import Estimate, estimate, largest_k, shares_of
 from crackfront.analysis.one_mesh import SolvedMesh
 from crackfront.cases.case import Accuracy
+from crackfront.cases.geometries.body import Origin
 from crackfront.results.result import Step
 from fem.arrays import Floats
 from fem.errors import ComputeError
@@ -51,13 +52,13 @@ class Refined:
         return (*self.earlier, Step(self.solved.unknowns, self.worst, k))
 
 
-def estimated(solved: SolvedMesh, graded: bool, earlier: tuple[Step, ...] = ()) -> Refined:
+def estimated(solved: SolvedMesh, origin: Origin, earlier: tuple[Step, ...] = ()) -> Refined:
     if not all(np.isfinite(front.K).all() for front in solved.fronts):
         raise ComputeError("the integral gave no number: a cell at the front may be degenerate")
     nu = solved.solution.material.nu
     return Refined(
         solved,
-        tuple(estimate(front, shares_of(front, graded, nu)) for front in solved.fronts),
+        tuple(estimate(front, shares_of(front, origin, nu)) for front in solved.fronts),
         earlier,
     )
 
@@ -68,13 +69,13 @@ def too_large() -> str:
 
 def refine(solve: Callable[[Resolution], SolvedMesh], accuracy: Accuracy) -> Refined:
     """On a mesher's own levels."""
-    best = estimated(solve(Resolution(accuracy.level or 1, inset=accuracy.inset)), graded=True)
+    best = estimated(solve(Resolution(accuracy.level or 1, inset=accuracy.inset)), "swept")
     tolerance = np.inf if accuracy.level else accuracy.tolerance or DEFAULT_TOLERANCE
     while not best.worst <= tolerance:
         if not (finer := _finer(best, tolerance)):
             return replace(best, shortfall=too_large())
         try:
-            best = estimated(solve(finer), True, best.steps)
+            best = estimated(solve(finer), "swept", best.steps)
         except ComputeError as error:
             return replace(best, shortfall=f"{HINDERED}, {error}")
     return best

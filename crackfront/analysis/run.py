@@ -55,7 +55,7 @@ def solve_case(
 ) -> Refined:
     require_loads(case)
     chosen, report = solver_named(solver), progress or (lambda line: None)
-    if not body_of(case.geometry).is_graded:
+    if body_of(case.geometry).origin != "swept":
         return adapt(case, chosen, report, weights)
     return refine(
         lambda resolution: solve_mesh(case, resolution, chosen, report, weights), case.accuracy

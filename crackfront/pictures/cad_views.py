@@ -52,7 +52,7 @@ def outlines_in(plotter: Any, survey: Survey, outlines: Sequence[Outline], close
         return "not meshed: the part, and in red each crack's outline and centre"
     own = np.vstack([curves[0], centres[:1]])
     middle, size = (own.min(axis=0) + own.max(axis=0)) / 2, np.linalg.norm(np.ptp(own, axis=0))
-    section = _surface(survey).slice(normal, centres[0])
+    section = _surface(survey).slice(normal, origin=centres[0])
     if section.n_points:
         plotter.add_mesh(section, color="black", line_width=2)
     look(plotter, middle, float(size), normal, z, slant=0)

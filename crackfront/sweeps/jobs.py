@@ -62,9 +62,9 @@ def versions() -> tuple[tuple[str, str], ...]:
 
 
 def _is_adapted(job: Job) -> bool:
-    """A mesh that is not graded is cut to suit each case's own loads."""
+    """A mesh that is not swept is cut to suit each case's own loads."""
     first = next(iter(job.cases.values()))
-    return tolerance_of(first) < np.inf and not body_of(first.geometry).is_graded
+    return tolerance_of(first) < np.inf and body_of(first.geometry).origin != "swept"
 
 
 def _together(job: Job) -> list[Result]:
@@ -87,11 +87,10 @@ def _together(job: Job) -> list[Result]:
         return _share(solve(resolution), slice(starts[k], starts[k + 1]), f"{k} ")
 
     starts = np.cumsum([0, *(len(load_cases(case)) for case in cases)])
-    if not body_of(first.geometry).is_graded:
+    if (origin := body_of(first.geometry).origin) != "swept":
         given = first_resolution(first)
         return [
-            result_of(case, estimated(own_loads(k, given), graded=False))
-            for k, case in enumerate(cases)
+            result_of(case, estimated(own_loads(k, given), origin)) for k, case in enumerate(cases)
         ]
     return [
         result_of(case, refine(partial(own_loads, k), case.accuracy))

@@ -15,7 +15,7 @@ from meshing.cad.tube import Tube
 from meshing.resolution import Resolution
 
 # At level 1. Larger numbers give fewer unknowns and a larger error.
-_GROWTH = 0.7  # a cell's size over its distance from a front
+_GROWTH = 0.5  # a cell's size over its distance from a front
 _LARGEST = 0.2  # over the solid's size
 _END = 1.0  # the triangles at the end of a front, over the depth at which tips are read
 _DETAIL = 0.1  # however curved a face is, its triangles need be no smaller, over that distance

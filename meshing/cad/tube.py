@@ -15,11 +15,11 @@ from meshing.swept.loose import LooseCells, grid, join, right_handed, sweep, wit
 from meshing.swept.rosette import arc, hub
 
 # At level 1. Larger numbers give fewer unknowns, and all but the first a larger error.
-_WIDTH = 0.4  # the rosette's radius over the room around it, of which pyramids need a share
+_WIDTH = 0.5  # the rosette's radius over the room around it, of which pyramids need a share
 _SEGMENT = 1.6  # a segment's length over that radius
 _TURN = 0.4  # radians that a segment may span
 _FIRST = 0.7  # the segment at a surface, over the radius there
-_APEX = 0.45  # how far pyramids rise from the wall, over the radius
+_APEX = 0.35  # how far pyramids rise from the wall, over the radius
 _BARE = 0.2  # the tetrahedra at a front with no rosette, over the radius that it would have had
 
 

@@ -16,6 +16,9 @@ from meshing.imported.raw import RawMesh
 from meshing.resolution import Resolution
 from meshing.swept.fill import Hole
 
+Origin = Literal["swept", "cad", "imported"]
+"""The way to a mesh. A swept one is refined by levels; the others are cut where the error is."""
+
 
 def _all_first(points: Floats) -> Floats:
     return np.ones(points.shape[:-1])
@@ -145,9 +148,8 @@ class Body:
         return self.meshed_face(model) if self.meshed_face else self.face
 
     @property
-    def is_graded(self) -> bool:
-        """Whether its mesher has levels that suit K. Other meshes are cut where the error is."""
-        return not (self.source or self.solid)
+    def origin(self) -> Origin:
+        return "imported" if self.source else "cad" if self.solid else "swept"
 
 
 class SheetSolution(NamedTuple):
