@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import solids
+from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
@@ -111,7 +112,6 @@ def twin_values(curve, twin, back):
 
     A built-in through crack's e3 points toward +z. Where a part's does not, K2 has the other sign.
     """
-    from scipy.interpolate import CubicSpline
 
     points = back(np.c_[curve.x, curve.y, curve.z])
     theirs = twin.curve(curve.load, curve.front)

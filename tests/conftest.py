@@ -4,6 +4,8 @@ from types import SimpleNamespace
 
 import bricks
 import pytest
+import solids
+from parts import SOLIDS
 
 import crackfront as cf
 from crackfront.commands.cli import main
@@ -45,3 +47,15 @@ def run_deck(tmp_path):
         return cf.run(bricks.case_of(tmp_path / "m.inp", keys, *loads, nu=nu))
 
     return run
+
+
+@pytest.fixture(scope="session")
+def step(tmp_path_factory):
+    """The path of a CAD file, written once for each name from a maker in `solids`."""
+    folder = tmp_path_factory.mktemp("solids")
+
+    def path(name, maker=None):
+        file = folder / (name if "." in name else f"{name}.step")
+        return file if file.exists() else solids.write(maker or SOLIDS[file.stem], file)
+
+    return path

@@ -76,7 +76,9 @@ def _meshed(solid: Solid, cut: Imprint, resolution: Resolution, settings: Settin
     beside = _beside(solid, cut, paths, mouths)
     for path, own, limit in zip(paths, at_ends, beside, strict=True):
         room = sizes.room_around(solid, path, [p for p in paths if p is not path], corners)
-        radii = settings.width * widths(path, np.minimum(room, limit))
+        radii = widths(path, np.minimum(room, limit))
+        sizes.check_length(solid, path, radii)
+        radii = settings.width * radii
         firsts = [_first_segment(mouths[path.crack], end) for end in path.at(path.ends)]
         ends = _stars(path, firsts, corners) if settings.rosettes else None
         if ends is None:

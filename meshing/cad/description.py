@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from fem.arrays import Floats
 
 
@@ -39,8 +41,13 @@ class Outline:
         return self.axes[1]
 
     @property
-    def closed(self) -> bool:
-        return all((spline[0] == spline[-1]).all() for spline in self.splines)
+    def encloses_centre(self) -> bool:
+        """If not, the crack is open to the surface on its far side, as a ring is."""
+        if not self.splines:
+            return True
+        points = self.splines[0] @ [1, 1j]
+        turns = np.sum(np.angle(points[1:] * points[:-1].conj())) / (2 * np.pi)
+        return bool(points[0] == points[-1] and abs(turns) > 0.5)
 
     def flat(self, points: Floats) -> Floats:
         """The crack's x and z (..., 2) of points."""

@@ -50,7 +50,7 @@ def imprint(
     occ = solid.gmsh.model.occ
     spots = {name: [named_face(solid, name, x) for x in points] for name, points in named.items()}
     tools = [_tool(solid, outline) for outline in outlines]
-    planes = [_plane(solid, each) for each in outlines if whole_planes and each.closed]
+    planes = [_plane(solid, each) for each in outlines if whole_planes and each.encloses_centre]
     solids = [(3, tag) for tag in solid.volumes()]
     masses = {each: occ.getMass(*each) for each in solids}
     others = [*(entity for tool in tools for entity in tool.face + tool.curves), *planes]
@@ -96,18 +96,15 @@ def _faces_of(solid: Solid, volumes: set[int]) -> set[int]:
 
 def _tool(solid: Solid, outline: Outline) -> _Tool:
     occ = solid.gmsh.model.occ
-    if not outline.closed:
-        curves = [
-            tag for each in outline.splines for tag in _continued(solid, outline.lifted(each))
-        ]
+    if not outline.encloses_centre:
+        curves = [tag for each in outline.splines for tag in _spline(solid, outline.lifted(each))]
         return _Tool([_plane(solid, outline)], [(1, tag) for tag in curves])
     if outline.half_axes:
         (minor, _), (major, way) = sorted(zip(outline.half_axes, (0, 2), strict=True))
         axes = {"zAxis": list(outline.normal), "xAxis": list(outline.axes[way])}
         curve = occ.addEllipse(*outline.centre, major, minor, **axes)
     else:
-        tags = [occ.addPoint(*x) for x in outline.lifted(outline.splines[0][:-1])]
-        curve = occ.addSpline(tags + tags[:1])
+        (curve,) = _spline(solid, outline.lifted(outline.splines[0]))
     return _Tool([(2, occ.addPlaneSurface([occ.addCurveLoop([curve])]))], [])
 
 
@@ -118,10 +115,12 @@ def _plane(solid: Solid, outline: Outline) -> tuple[int, int]:
     return 2, solid.gmsh.model.occ.addDisk(*middle, solid.size, solid.size, **axes)
 
 
-def _continued(solid: Solid, points: Floats) -> list[int]:
-    """A spline, and lines straight on from its ends until they are outside the solid."""
-    occ = solid.gmsh.model.occ
-    tags = [occ.addPoint(*x) for x in points]
+def _spline(solid: Solid, points: Floats) -> list[int]:
+    """With lines straight on from the ends of an open one, until they are outside the solid."""
+    occ, closed = solid.gmsh.model.occ, np.allclose(points[0], points[-1], 0, 1e-12 * solid.size)
+    tags = [occ.addPoint(*x) for x in points[: -1 if closed else None]]
+    if closed:
+        return [occ.addSpline(tags + tags[:1])]
     curve, lines = occ.addSpline(tags), []
     occ.synchronize()
     for tag, shares in zip((tags[0], tags[-1]), ([0, 1e-7], [1, 1 - 1e-7]), strict=True):

@@ -11,7 +11,7 @@ from fem.errors import InputError, require
 from meshing.cad.path import Path
 from meshing.cad.solid import Solid
 from meshing.cad.triangles import Point, Size, distances, nearest_of
-from meshing.cad.tube import Tube
+from meshing.cad.tube import Tube, segments_needed
 from meshing.resolution import Resolution
 
 # At level 1. Larger numbers give fewer unknowns and a larger error.
@@ -25,6 +25,7 @@ _LEVELLING = 0.05  # how fast they may shrink away from it, where the front runs
 _TINIEST = 1e-7  # and over the solid's size, below which Gmsh's round-off takes over
 _GRAZING = np.radians(3)  # between a front and the surface that it ends on
 _NEAREST = 1e-3  # of a front's size: how near it may pass to a surface or another crack
+_MOST_SEGMENTS = 1000  # of a front. Each brings some 1,400 unknowns
 
 
 def extent(path: Path) -> float:
@@ -100,6 +101,16 @@ def room_around(solid: Solid, path: Path, others: Sequence[Path], corners: Float
         check_apart(solid, path, other.crack, gaps)
         room = np.minimum(room, 0.6 * gaps)
     return room
+
+
+def check_length(solid: Solid, path: Path, radii: Floats) -> None:
+    middle = len(radii) // 2
+    require(
+        segments_needed(path, radii) <= _MOST_SEGMENTS,
+        f"the front through {solid.place(path.points[middle])} is too long for the room around it: "
+        f"it stays so near to a surface or a crack that it needs over {_MOST_SEGMENTS:,} segments. "
+        "Cut the part on planes of symmetry, or make the crack shorter",
+    )
 
 
 def check_apart(solid: Solid, path: Path, other: int, gaps: Floats) -> None:

@@ -53,6 +53,12 @@ def widths(path: Path, room: Floats) -> Floats:
     return _WIDTH * np.min(np.minimum(room, path.reach) + apart, axis=1)
 
 
+def segments_needed(path: Path, radii: Floats) -> float:
+    """At level 1, leaving aside the ends."""
+    inner = slice(0, None) if path.closed else np.abs(path.s / path.length - 0.5) < 0.49
+    return float(np.trapezoid(1 / (_SEGMENT * radii[inner]), path.s[inner]))
+
+
 def bare(path: Path, radii: Floats, ends: Floats, least: float, resolution: Resolution) -> Tube:
     """For quarter-point tetrahedra. `ends` are the surface's nodes."""
     sizes = np.maximum(_BARE * resolution.front_step * radii, least)

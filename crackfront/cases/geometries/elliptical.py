@@ -13,6 +13,7 @@ from crackfront.cases.geometries.free_front import (
     crack_outline,
     plate_blank,
     with_front,
+    within,
 )
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.geometries.plate import Plate, along_x, along_z, centred, ends, plate_drawing
@@ -69,7 +70,7 @@ def elliptical_body(
     if not plate.front:
         return body
     front, in_x, in_z = np.array(plate.front), *quarter.mirrored
-    inside = front[:-1].mean(axis=0) if in_z else front[[0, -1]].mean(axis=0) * [in_x, not in_x]
+    inside = within(front) if in_z else front[[0, -1]].mean(axis=0) * [in_x, not in_x]
     uncracked = plate_blank(plate, centred(plate), -plate.thickness / 2 * in_z)
     return with_front(body, uncracked, crack_outline(origin[0], inside, front))
 

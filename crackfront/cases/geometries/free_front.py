@@ -100,6 +100,14 @@ def at_mouth(front: Floats, x: float = 0) -> Floats:
     return np.array([x, front[[0, -1], 1].mean()])
 
 
+def within(front: Floats) -> Floats:
+    """A point inside a closed front, convex or not."""
+    x, z = (front - front.mean(axis=0)).T
+    k = np.flatnonzero((z[:-1] > 0) != (z[1:] > 0))
+    crossings = np.sort(x[k] + (x[k + 1] - x[k]) * z[k] / (z[k] - z[k + 1]))
+    return front.mean(axis=0) + np.array([crossings[:2].mean(), 0])
+
+
 def with_front(body: Body, uncracked: Blank, *outlines: Outline) -> Body:
     """What holds only for the kind's own shape of front is taken away."""
     solid = CrackedSolid(uncracked[0], outlines, uncracked[1])
@@ -118,6 +126,6 @@ def _mesh(solid: CrackedSolid, resolution: Resolution) -> Model:
     model = cad_model(solid, (), resolution)
     fronts = tuple(
         conventional(front, through=bool(np.prod(front.surfaces[:, 2]) < -0.5))
-        for front in model.crack.fronts
+        for front in sorted(model.crack.fronts, key=lambda f: -model.mesh.points[f.nodes, 0].mean())
     )
     return replace(model, crack=replace(model.crack, fronts=fronts))
