@@ -77,12 +77,13 @@ class CrackFace(Load):
         return self
 
 
-def face_stresses(load: CrackFace, places: Floats, size: tuple[float, float]) -> Floats:
+def face_stresses(load: CrackFace, places: Floats, size: tuple[float, ...]) -> Floats:
     """(p, 3), in the order of STRESSES, at places (x, z, crack) of a face of this size."""
     if isinstance(load.table, StressTable):
         return load.table(places)
-    x, z, _ = places.T
-    variable = x / size[0] if load.variable == "x" else z / size[1]
+    x, z, crack = places.T
+    length, depth = np.reshape(size, (-1, 2)).take(np.rint(crack).astype(int) - 1, 0, mode="clip").T
+    variable = x / length if load.variable == "x" else z / depth
     columns = []
     for key in STRESSES:
         given = getattr(load, key)
@@ -96,7 +97,7 @@ def face_stresses(load: CrackFace, places: Floats, size: tuple[float, float]) ->
 
 
 def projected_stresses(
-    load: CrackFace, places: Floats, areas: Floats, size: tuple[float, float]
+    load: CrackFace, places: Floats, areas: Floats, size: tuple[float, ...]
 ) -> Floats:
     """The same for integrating over faces' Gauss points, however steep the stresses are."""
     spacing = np.full(3, np.inf)
@@ -109,7 +110,7 @@ def projected_stresses(
     return projected(lambda at: face_stresses(load, at, size), places, areas, spacing)
 
 
-def largest_stress(load: CrackFace, nodes: Floats, size: tuple[float, float]) -> float:
+def largest_stress(load: CrackFace, nodes: Floats, size: tuple[float, ...]) -> float:
     """The largest stress at the places of a face's nodes, all of which a table must cover."""
     if isinstance(load.table, StressTable):
         load.table.check_covers(nodes)

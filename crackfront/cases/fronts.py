@@ -9,7 +9,7 @@ from pydantic import PlainValidator
 
 from crackfront.base.limits import FRONT_POINTS, MAGNITUDE
 from fem.arrays import Floats
-from fem.errors import require
+from fem.errors import InputError, require
 
 Points = tuple[tuple[float, ...], ...]
 _SAME = 1e-6  # of a front's size, within which its last point repeats its first
@@ -37,7 +37,7 @@ def as_front(names: str, value: Any) -> Points | None:
     require(2 <= len(points) <= FRONT_POINTS, f"needs from 2 to {FRONT_POINTS} points")
     same = _SAME * np.ptp(points, axis=0).max()
     for k in np.flatnonzero(np.linalg.norm(np.diff(points, axis=0), axis=1) <= same):
-        require(False, f"points {k + 1} and {k + 2} are the same")
+        raise InputError(f"points {k + 1} and {k + 2} are the same")
     if np.linalg.norm(np.subtract(points[0], points[-1])) > same:
         return points
     require(len(points) > 3, "a closed front needs three points, and then the first again")
@@ -51,14 +51,16 @@ FrontInPlane = Annotated[Any, PlainValidator(partial(as_front, "xz"))]
 def check_simple(flat: Floats) -> None:
     """Refuse points (p, 2) that are out of turn."""
     steps = np.diff(flat, axis=0)
-    units = steps / np.linalg.norm(steps, axis=1, keepdims=True)
+    lengths = np.linalg.norm(steps, axis=1, keepdims=True)
+    for k in np.flatnonzero(lengths <= _SAME * np.ptp(flat, axis=0).max()):
+        raise InputError(f"front: points {k + 1} and {k + 2} are the same in the crack's plane")
+    units = steps / lengths
     for k in np.flatnonzero(np.sum(units[:-1] * units[1:], axis=1) < -0.9):
-        require(False, f"front: it turns back at point {k + 2}. List its points in turn")
+        raise InputError(f"front: it turns back at point {k + 2}. List its points in turn")
     sides = np.einsum("kpi,ki->kp", flat - flat[:-1, None], units[:, ::-1] * [1, -1])
     sides[np.abs(sides) < 1e-9 * np.ptp(flat)] = 0
     parted = sides[:, :-1] * sides[:, 1:] < 0
     for first, second in np.argwhere(parted & parted.T) + 1:
-        require(
-            False,
+        raise InputError(
             f"front: it crosses itself after points {first} and {second}. List its points in turn",
         )

@@ -8,6 +8,7 @@ from typing import Any
 from crackfront.base.choices import own_key
 from crackfront.cases.case import GEOMETRIES, LOADS, Accuracy, Material, class_of
 from crackfront.cases.geometries import KINDS
+from crackfront.cases.geometries.free_front import SIZES
 from crackfront.cases.geometries.part import Crack, Part
 from fem.errors import InputError, require
 
@@ -24,6 +25,13 @@ def addresses(key: str, tables: dict[str, Any]) -> list[Address]:
     except InputError as error:
         raise InputError(f"sweep: {key!r}: {error}") from None
     require(len(set(found)) == len(found), f"sweep: {key!r} is the ratio of a key to itself")
+    for address in found:
+        shaped = address[0] == "geometry" and address[1] in SIZES
+        moved = address[1] == "cracks" and address[3:4] == ("centre",)
+        require(
+            not ((shaped or moved) and _table(tables, address[:4]).get("front") is not None),
+            f"sweep: {key!r} would not change a crack that is given by its front. Sweep that",
+        )
     # a/R usually means a through crack's length, and must not bend a straight front unasked.
     require(
         parts[0].strip().lower() != "a"

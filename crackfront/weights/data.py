@@ -40,7 +40,7 @@ class WeightData:
     tips: tuple[TipWeights, ...]
     unknowns: int
     moduli: Floats
-    size: tuple[float, float]
+    size: tuple[float, ...]
     root: Scale
     half_model: bool
     nodes: Floats  # (n, 3), the places of the face's nodes

@@ -65,7 +65,7 @@ def _meshed(solid: Solid, cut: Imprint, resolution: Resolution, settings: Settin
     edges = solid.edges(cut.skin)
     at_ends = [sizes.end_sizes(solid, path, edges, resolution) for path in paths]
     size = sizes.on_surface(solid, paths, at_ends, resolution.step, settings.detail)
-    surface = surface_of(solid, cut.skin, [e for piece in cut.pieces for e in piece.mouth], size)
+    surface = surface_of(solid, cut, size, settings.detail)
     corners = surface.nodes[:, :3]
     mouths = [
         np.concatenate([np.empty((0, 2, 3)), *(surface.lines[edge] for edge in piece.mouth)])

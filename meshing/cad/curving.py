@@ -10,7 +10,7 @@ from fem.mesh import edges, jacobians, node_mask
 _AT = np.vstack([0.97 * TET10.shape.nodes + 0.03 / 4, TET10.rule(2)[0]])
 _SOUND, _AIM = 0.05, 0.3
 _ROUNDS = 3  # each frees the nodes of one more layer of cells
-_STEPS = 150  # of the minimiser
+_STEPS = 60  # of the minimiser
 _HALVINGS = 40
 
 

@@ -1,7 +1,7 @@
 """A cracked solid as a model: meshed by the first attempt that works, and held by its supports."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,8 @@ from scipy.spatial import KDTree
 from fem.arrays import Floats, Ints
 from fem.crack import Crack, make_front
 from fem.errors import ComputeError
-from fem.mesh import Cells, components, edges, node_mask
+from fem.loads import surface
+from fem.mesh import Cells, components, edges, node_mask, place
 from fem.model import Model
 from fem.supports import check_held
 from meshing.cad.assembled import Meshed
@@ -40,7 +41,8 @@ def cad_model(cracked: CrackedSolid, fixings: Sequence[Fixing], resolution: Reso
         replace(make_front(mesh, chain, (upper, lower), cracked.outlines[k].normal), crack=k)
         for chain, k in chains
     )
-    model = Model(mesh, Crack(upper, lower, fronts, RINGS), notes=notes)
+    model = Model(mesh, Crack(upper, lower, fronts, RINGS))
+    model = replace(model, notes=(*notes, *_found(model)))
     return _held(model, fixings) if fixings else model
 
 
@@ -56,6 +58,20 @@ def _meshed(cracked: CrackedSolid, resolution: Resolution) -> Meshed:
         except ComputeError as error:
             failures.append(error)
     raise ComputeError(f"the part could not be meshed, in {len(failures)} ways: {failures[0]}")
+
+
+def _found(model: Model) -> Iterator[str]:
+    """What became of each outline, which may not be what its author had in mind."""
+    points, upper = model.mesh.points, surface(model.mesh.points, model.crack.upper)
+    owners = nearest_crack(model)(upper.points)
+    for crack, area in enumerate(np.bincount(owners, upper.areas)):
+        own = np.vstack(
+            [upper.points[owners == crack]]
+            + [points[front.nodes] for front in model.crack.fronts if front.crack == crack]
+        )
+        digits = 2 - int(np.log10(np.ptp(own, axis=0).max()) // 1)
+        low, high = (place(end.round(digits) + 0) for end in (own.min(axis=0), own.max(axis=0)))
+        yield f"Crack {crack + 1} has an area of {area:.4g}, and reaches from {low} to {high}."
 
 
 def _held(model: Model, fixings: Sequence[Fixing]) -> Model:

@@ -33,7 +33,8 @@ def named_face(solid: Solid, name: str, point: Floats) -> Named:
     )
     raise InputError(
         f"faces.{name}: the point {place(point)} {fault}. The nearest are {listed}. "
-        "'crackfront faces' gives a point on each"
+        f"The part reaches {solid.extent}. 'crackfront faces', with the case's --units, gives a "
+        "point on each face"
     )
 
 

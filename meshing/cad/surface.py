@@ -1,39 +1,43 @@
 """Triangles that are true to a solid: meshed again where they miss its shape."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.spatial import KDTree
 
-from fem.arrays import Floats
+from fem.arrays import Floats, Mask
 from fem.elements import TRIANGLE6
 from fem.errors import ComputeError
 from fem.loads import FACE_ORDER, surface
+from meshing.cad.imprint import Imprint
 from meshing.cad.solid import Solid
 from meshing.cad.triangles import Point, Size, Triangles, nearest_of, numbered, triangulate
 
 _REMESHES = 3
-_CLEARANCE = 1.5  # the least wall or gap, over how far an edge bulges from its chord
+_CLEARANCE = 2  # the least wall or gap, over how far an edge bulges from its chord
 _STEEPEST = 0.23  # that bulge over the chord: an arc of 100 degrees
 _FINER = 0.55  # what the size of such an edge is multiplied by
 _GROWTH = 0.8  # of sizes away from it
-_AREA = 0.02  # the share of a face's area by which its triangles may miss it
-_SPECK = 1e-5  # or of the whole surface's
+_AREA = 0.05  # the share of a face's area by which its triangles may miss it
+_LOADED_AREA = 5e-4  # the same of a named face, whose area may set a load's size
+_SPECK = 1e-5  # of the whole surface: an unnamed face may miss that much more
 _MESH_ADAPT = 1  # the slowest and surest of Gmsh's algorithms
 
 
-def surface_of(solid: Solid, faces: list[int], edges: Sequence[int], size: Size) -> Triangles:
-    areas = np.array([solid.gmsh.model.occ.getMass(2, face) for face in faces])
+def surface_of(solid: Solid, cut: Imprint, size: Size, detail: float) -> Triangles:
+    faces, mouths = np.array(cut.skin), [edge for piece in cut.pieces for edge in piece.mouth]
+    areas = np.array([solid.gmsh.model.occ.getMass(2, face) for face in cut.skin])
+    named = np.isin(faces, [face for each in cut.faces.values() for face in each])
+    allowed = np.where(named, _LOADED_AREA * areas, _AREA * areas) + _SPECK * areas.sum() * ~named
     for left in range(_REMESHES, -1, -1):
-        found = triangulate(solid, faces, edges, size)
-        misses = np.abs(_areas(found, faces) - areas) > _AREA * areas + _SPECK * areas.sum()
-        wrong, coarse = np.array(faces)[misses].tolist(), _too_coarse(found.nodes)
-        if not left or not (wrong or len(coarse)):
+        found = triangulate(solid, cut.skin, mouths, size)
+        misses = np.abs(_areas(found, cut.skin) - areas) / allowed
+        rough = np.isin(found.faces, faces[misses > 1])
+        coarse, crossing = _too_coarse(found.nodes, rough, _CLEARANCE / detail**0.5)
+        if not left or not (crossing or rough.any() or left == _REMESHES and len(coarse)):
             break
-        for face in wrong:
+        for face in faces[misses > 1].tolist():
             solid.gmsh.model.mesh.setAlgorithm(2, face, _MESH_ADAPT)
         size = _finer_at(size, coarse) if len(coarse) else size
-    for face in wrong:
+    for face in faces[misses > 2].tolist():
         where = solid.place(np.array(solid.gmsh.model.getBoundingBox(2, face)))
         raise ComputeError(f"Gmsh's triangles do not cover the face around {where}")
     _check_closed(solid, found.nodes[:, :3])
@@ -55,10 +59,11 @@ def _check_closed(solid: Solid, corners: Floats) -> None:
         raise ComputeError(f"the part's surface has a gap near {solid.place(points[side])}")
 
 
-def _too_coarse(triangles: Floats) -> Floats:
+def _too_coarse(triangles: Floats, rough: Mask, clearance: float) -> tuple[Floats, bool]:
     """The middle and the length (e, 4) of the edges of triangles (t, 6, i) that bulge too far.
 
-    The two sides of a thin curved wall would cross there, or the cells between them would fold.
+    Also whether any is in a wall so thin that its two sides could cross. Of `rough` triangles, all
+    edges count that are not nearly straight.
     """
     middles, first = np.unique(triangles[:, 3:].reshape(-1, 3), axis=0, return_index=True)
     ends = triangles[:, TRIANGLE6.edges].reshape(-1, 2, 3)[first]
@@ -66,7 +71,8 @@ def _too_coarse(triangles: Floats) -> Floats:
     lengths = np.linalg.norm(chords, axis=1)
     bulges -= chords * (np.sum(bulges * chords, axis=1) / lengths**2)[:, None]
     heights = np.linalg.norm(bulges, axis=1)
-    bad, curved = heights > _STEEPEST * lengths, np.flatnonzero(heights > 1e-4 * lengths)
+    steepest = np.where(rough[first // 3], _STEEPEST / 5, _STEEPEST)
+    bad, curved = heights > steepest * lengths, np.flatnonzero(heights > 1e-4 * lengths)
 
     corners = triangles[:, :3]
     centres = corners.mean(axis=1)
@@ -76,11 +82,12 @@ def _too_coarse(triangles: Floats) -> Floats:
     edge = curved[np.concatenate([[], *near]).astype(int)]
     apart = ~(corners[triangle, :, None] == ends[edge, None]).all(axis=3).any(axis=(1, 2))
     triangle, edge = triangle[apart], edge[apart]
-    bad[edge[_pierced(corners[triangle] - middles[edge, None], _CLEARANCE * bulges[edge])]] = True
-    return np.c_[middles, lengths][bad]
+    crossing = edge[_pierced(corners[triangle] - middles[edge, None], clearance * bulges[edge])]
+    bad[crossing] = True
+    return np.c_[middles, lengths][bad], len(crossing) > 0
 
 
-def _pierced(corners: Floats, reach: Floats) -> Floats:
+def _pierced(corners: Floats, reach: Floats) -> Mask:
     """Whether the segment from -reach to reach (t, i) passes through a triangle (t, 3, i)."""
     sides = np.einsum("tai,ti->ta", np.cross(corners, np.roll(corners, -1, axis=1)), reach)
     within = (sides >= 0).all(axis=1) | (sides <= 0).all(axis=1)

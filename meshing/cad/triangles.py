@@ -99,14 +99,16 @@ def nearest_on_segments(starts: Floats, steps: Floats) -> Floats:
 
 def nearest_of(points: Floats) -> Callable[[Point], tuple[float, int]]:
     """The distance to the nearest, about, and its number. Gmsh asks along lines, and very often."""
-    tree, listed = KDTree(points), points.tolist()
+    centre, listed = points.mean(axis=0), points.tolist()
+    local = points - centre
+    halves = np.sum(local**2, axis=1) / 2
     asked, reach, nearest = (0.0, 0.0, 0.0), -1.0, 0
 
     def query(point: Point) -> tuple[float, int]:
         nonlocal asked, reach, nearest
-        if dist(point, asked) > reach:
-            distance, nearest = tree.query(point)
-            asked, reach = point, 0.1 * distance
+        if dist(point, asked) > reach:  # for one point at a time, a tree is slower
+            nearest = int((halves - local @ (point - centre)).argmin())
+            asked, reach = point, 0.1 * dist(point, listed[nearest])
         return dist(point, listed[nearest]), nearest
 
     return query

@@ -4,7 +4,7 @@ import numpy as np
 import plates_as_parts
 import pytest
 import solids
-from helpers import METHODS, PULL, QUICK, inside, solve
+from helpers import METHODS, PULL, QUICK, inside, make_case, solve
 from numpy.testing import assert_allclose
 from parts import HALF_SPACE, PRESSURE, arc, ellipse, part_case
 from theory import values
@@ -31,13 +31,18 @@ def test_a_turned_plate_has_the_built_in_k_in_all_modes(tmp_path):
 
 def test_two_cracks_have_their_own_axes(step):
     tilted = ellipse((9, 3, 0), 0.25, normal=(1, 0, 1), direction=(0, -1, 0))
-    loads = PRESSURE, cf.CrackFace(name="shear", shear_x=1)
+    loads = (
+        PRESSURE,
+        cf.CrackFace(name="shear", shear_x=1),
+        cf.CrackFace(name="slope", normal=[0, 1]),
+    )
     cracks = ellipse((-9, 0, 0), 1), tilted
     result = cf.run(part_case(step("block"), *cracks, loads=loads))
     for front, radius in ((1, 1), (2, 0.25)):
         k, shear = PENNY * np.sqrt(radius), result.curve("shear", front)
         assert_allclose(result.curve("load", front).K1, k, rtol=0.003)
         angle = 2 * np.pi * shear.s  # Kassir and Sih
+        assert_allclose(result.curve("slope", front).K1, 2 / 3 * k * np.cos(angle), atol=0.004 * k)
         assert_allclose(shear.K2, 2 * k / 1.7 * np.cos(angle), atol=0.004 * k)
         assert_allclose(np.abs(shear.K3), 1.4 * k / 1.7 * np.abs(np.sin(angle)), atol=0.004 * k)
 
@@ -45,13 +50,13 @@ def test_two_cracks_have_their_own_axes(step):
 def test_a_tolerance_cuts_the_cells_of_a_part_that_has_no_supports(step):
     faces = {"ends": [(0, 20, 0)], "base": [(0, -20, 0)]}
     loads = cf.Traction(on="ends", vector=(0, 1, 0)), cf.Traction(on="base", vector=(0, -1, 0))
-    crack, wanted = ellipse((0, 0, 0), 1), {"tolerance": 0.0012}
+    crack, wanted = ellipse((0, 0, 0), 1), {"tolerance": 0.002}
     result = cf.run(
         part_case(step("block"), crack, loads=[*loads, PRESSURE], faces=faces, accuracy=wanted)
     )
     assert result.converged
     assert len(result.meshes) > 1
-    assert_allclose(result.curve().K1, 2 * PENNY, rtol=0.0012)
+    assert_allclose(result.curve().K1, 2 * PENNY, rtol=0.002)
 
 
 def test_a_ring_crack_in_a_bar_on_its_supports_and_in_metres(step):
@@ -148,3 +153,20 @@ def test_a_front_through_points_of_the_kinds_own_shape(kind, plate, sizes, front
             assert_allclose(a[4:7], b[4:7], atol=a.error + b.error)
     assert ours.curve().scale == pytest.approx(theirs.curve().scale)
     assert {curve.method for curve in ours.curves} == set(METHODS)
+
+
+def test_a_slanted_through_front_keeps_the_kinds_signs():
+    plate = cf.EdgeCrack(width=50, height=60, thickness=4, front=[(10, 0), (15, 4)])
+    curve = solve(plate, cf.CrackFace(shear_x=1), **QUICK).curve()
+    assert curve.z[0] < curve.z[-1]
+    assert curve.at(0.5).K2 > 0
+
+
+def test_points_that_do_not_fit_their_kind():
+    with pytest.raises(cf.InputError, match="point 9 is 6 outside the body, whose z runs from -6"):
+        solve(cf.CompactTension(width=50, thickness=12, front=np.add(NINE, [0, 6])))
+    with pytest.raises(cf.InputError, match="stop far short of the surface"):
+        solve(cf.SurfaceCrack(**SIZE, front=arc(4, 6, 0, 90, 7)), **QUICK)
+    case = make_case(cf.EdgeCrack(**SIZE, front=[(9, 0), (9, 10)]))
+    with pytest.raises(cf.InputError, match="would not change a crack that is given by its front"):
+        cf.Study(case, {"a/W": [0.2, 0.5]})

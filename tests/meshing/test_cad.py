@@ -157,7 +157,8 @@ def test_solids_that_touch_are_bonded_and_others_left_out(step):
     assert_allclose(area(model, model.crack.upper), 4.5 * np.pi, rtol=1e-3)
     assert model.mesh.points[:, 0].max() == pytest.approx(10)
     assert "are bonded" in model.notes[0]
-    assert "left out: 1" in model.notes[-1]
+    assert "left out: 1" in model.notes[-2]
+    assert model.notes[-1].startswith("Crack 1 has an area of 14.14, and reaches from (-3, 0, 0)")
 
 
 def test_a_hang_or_a_crash_ends_in_a_message(step, monkeypatch):

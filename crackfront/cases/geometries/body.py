@@ -42,7 +42,8 @@ class Face:
     """The crack's own x and z, in which stresses on its faces are given."""
 
     coordinates: Callable[[Floats], tuple[Floats, Floats]]  # x and z of points (..., i)
-    size: tuple[float, float]  # the length and the depth that a polynomial's x and z are shares of
+    # The length and the depth that a polynomial's x and z are shares of: once, or for each crack.
+    size: tuple[float, ...]
     crack: Field = _all_first  # the number of the crack, where several have the same x and z
     # From points and their normals to the directions (..., 3, i) of the three stresses.
     axes: Callable[[Floats, Floats], Floats] = _plate_axes

@@ -15,13 +15,21 @@ from crackfront.cases.geometries.body import Body
 from crackfront.cases.geometries.geometry import Geometry
 from crackfront.cases.geometries.plate import Plate, direction
 from fem.arrays import Floats
-from fem.errors import InputError
+from fem.crack import Front
+from fem.errors import InputError, require
+from fem.mesh import place
 from fem.model import Model
 from meshing.cad.description import Blocks, CrackedSolid, Outline
 from meshing.cad.model import cad_model
 from meshing.resolution import Resolution
 from meshing.swept.fill import Region
 from meshing.swept.merge import conventional
+
+SIZES = ("crack_length", "half_length", "half_depth", "depth", "ellipse_depth")
+"""The keys that no longer shape a crack once it has a front."""
+
+_OUTSIDE = 0.15  # of a front's size, that a point may lie outside the body
+_CONTINUED = 2.2  # its length over that between its points, which may span just the middle half
 
 Blank = tuple[Blocks, dict[str, Floats]]
 """An uncracked solid, and points on the faces that its loads act on."""
@@ -111,6 +119,7 @@ def within(front: Floats) -> Floats:
 def with_front(body: Body, uncracked: Blank, *outlines: Outline) -> Body:
     """What holds only for the kind's own shape of front is taken away."""
     solid = CrackedSolid(uncracked[0], outlines, uncracked[1])
+    _check_inside(solid)
     return replace(
         body,
         mesh=partial(_mesh, solid),
@@ -122,10 +131,43 @@ def with_front(body: Body, uncracked: Blank, *outlines: Outline) -> Body:
     )
 
 
+def _check_inside(solid: CrackedSolid) -> None:
+    """Points far outside the body are in other axes than the kind's."""
+    assert isinstance(solid.shape, Blocks)
+    corners: Floats = np.concatenate(solid.shape.boxes)
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    for outline in solid.outlines:
+        for spline in outline.splines:
+            points = outline.lifted(spline)
+            outside = np.linalg.norm(points - points.clip(low, high), axis=1)
+            require(
+                outside.max() <= _OUTSIDE * np.ptp(spline, axis=0).max(),
+                f"front: point {outside.argmax() + 1} is {outside.max():.3g} outside the body, "
+                f"whose z runs from {low[2]:g} to {high[2]:g}",
+            )
+
+
 def _mesh(solid: CrackedSolid, resolution: Resolution) -> Model:
     model = cad_model(solid, (), resolution)
-    fronts = tuple(
-        conventional(front, through=bool(np.prod(front.surfaces[:, 2]) < -0.5))
-        for front in sorted(model.crack.fronts, key=lambda f: -model.mesh.points[f.nodes, 0].mean())
-    )
-    return replace(model, crack=replace(model.crack, fronts=fronts))
+    points, given = model.mesh.points, solid.outlines[0].splines[0]
+    for front in model.crack.fronts:
+        require(
+            _length(points[front.nodes]) <= _CONTINUED * _length(given),
+            f"front: its points stop far short of the surface. Continued, it would run from "
+            f"{place(points[front.nodes[0]])} to {place(points[front.nodes[-1]])}. Give all of it",
+        )
+    fronts = sorted(model.crack.fronts, key=lambda front: -points[front.nodes, 0].mean())
+    return replace(model, crack=replace(model.crack, fronts=tuple(map(_as_built_in, fronts))))
+
+
+def _length(points: Floats) -> float:
+    return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
+
+
+def _as_built_in(front: Front) -> Front:
+    through = bool(np.prod(front.surfaces[:, 2]) < -0.5)
+    if through and front.surfaces[0, 2] > 0:  # s must rise with z
+        front = replace(
+            front, nodes=front.nodes[::-1], sense=-front.sense, surfaces=front.surfaces[::-1]
+        )
+    return conventional(front, through)

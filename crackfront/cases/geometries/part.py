@@ -186,14 +186,18 @@ def _face(outlines: Sequence[Outline], model: Model | None = None) -> Face:
         local = np.einsum("...ki,...i->k...", axes[own], points - centres[own])
         return local[0], local[2]
 
-    first = outlines[0]
-    length, depth = first.half_axes or np.abs(first.splines[0]).max(axis=0)
     return Face(
         coordinates,
-        (float(length or depth), float(depth or length)),
+        tuple(float(size) for outline in outlines for size in _size(outline)),
         crack=lambda points: which(points) + 1.0,
         axes=lambda points, normals: axes[which(points)],
     )
+
+
+def _size(outline: Outline) -> tuple[float, float]:
+    """Of a front, how far its points are from the centre."""
+    length, depth = outline.half_axes or np.abs(outline.splines[0]).max(axis=0)
+    return length or depth, depth or length
 
 
 _EXAMPLE = """\
