@@ -176,7 +176,7 @@ def bars(folder, share):
     for name, given in list(cases.items())[share]:
         case = _held(own[name], *given)
         result = cf.run(case)
-        fine = cf.run(case.model_copy(update={"accuracy": cf.Accuracy(level=3)})).curve()
+        fine = cf.run(case.model_copy(update={"accuracy": cf.Accuracy(level=2)})).curve()
         curve = result.curve()
         gap = np.abs(modes(curve) - CubicSpline(fine.s, modes(fine))(curve.s)).max(axis=1)
         inside, largest = between_tips(curve), np.abs(modes(fine)[between_tips(fine)]).max()
@@ -185,7 +185,7 @@ def bars(folder, share):
         figures = result.error, gap[inside].max() / largest
         rows.append([name, f"{result.unknowns:,}", *(f"{v:.2%}" for v in figures), f"{held:.0%}"])
         print(*rows[-1], file=sys.stderr)
-    print_table(["part", "unknowns", "error bar", "off level 3", "error bar holds"], rows)
+    print_table(["part", "unknowns", "error bar", "off level 2", "error bar holds"], rows)
     return right
 
 

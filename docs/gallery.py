@@ -47,6 +47,7 @@ if __name__ == "__main__":
             accuracy=cf.Accuracy(level=2 if name != "hole_crack" else 1),
         )
         cf.view(case, FOLDER / f"{name}.png")
+    cf.view(cf.read_case(FOLDER.parents[1] / "examples" / "gear.toml"), FOLDER / "part.png")
     plate = cf.SurfaceCrack(width=100, height=200, thickness=10, half_length=8, depth=4)
     result = cf.run(cf.Case(geometry=plate, material=case.material, loads=[PULL]))
     cf.plot(result).savefig(FOLDER / "plot.png", dpi=130)

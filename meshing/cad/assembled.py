@@ -30,7 +30,7 @@ class Meshed(NamedTuple):
     mesh: Mesh
     upper: Cells
     lower: Cells
-    fronts: list[tuple[Ints, int]]  # the nodes of each in turn, and the number of its crack
+    fronts: list[tuple[Ints, int, Floats]]  # the nodes of each in turn, its crack, and the normal
     notes: tuple[str, ...]
 
 
@@ -82,7 +82,7 @@ def assembled(
         lowers += lower.items()
     upper, lower = gather(uppers), gather(lowers)
     fronts = [
-        (np.r_[block[:, ::2].ravel(), block[-1, 1]], tube.path.crack)
+        (np.r_[block[:, ::2].ravel(), block[-1, 1]], tube.path.crack, tube.path.normal)
         for block, tube in zip(lines, tubes, strict=True)
     ]
     notes = tuple(

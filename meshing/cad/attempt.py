@@ -16,6 +16,7 @@ from meshing.cad.ends import Star, star_at
 from meshing.cad.fill import crack_triangles, tetrahedra
 from meshing.cad.imprint import Imprint, imprint
 from meshing.cad.path import Path, paths_of
+from meshing.cad.snapping import snapped
 from meshing.cad.solid import OPTIONS, Solid, load
 from meshing.cad.surface import surface_of
 from meshing.cad.triangles import Triangles, distances
@@ -50,7 +51,7 @@ def attempt(cracked: CrackedSolid, resolution: Resolution, settings: Settings) -
     }
     with gmsh_model(OPTIONS | options) as gmsh:
         solid = load(gmsh, cracked.shape)
-        outlines = [outline.scaled(solid.scale) for outline in cracked.outlines]
+        outlines = [snapped(solid, outline.scaled(solid.scale)) for outline in cracked.outlines]
         cut = imprint(solid, outlines, cracked.faces, settings.whole_planes)
         meshed = _meshed(solid, cut, resolution, settings)
     notes = [*solid.notes, *meshed.notes]

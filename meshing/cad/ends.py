@@ -18,7 +18,8 @@ from meshing.cad.triangles import nearest_on_segments, numbered
 
 _FILLS = 0.5  # the rosette's radius over the distance to the rim; more leaves flat triangles
 _IN_PLANE = 1e-6  # radians
-_LEAST_RISE = 0.2  # of the end from the crack's plane, where a face of the solid lies in that
+_FLAT = 0.02  # radians within which a face of the solid lies in the crack's plane, as at a shoulder
+_RISE = 0.2  # the end is then lifted into the solid by this share of its radius, to have a volume
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class Star:
         known, first = np.unique(np.r_[0, self.angles], return_index=True)
         spokes = np.vstack([self.ligament, _unit(self.rim - self.centre)])[first]
         ways = _unit(np.stack([np.interp(angles, known, each) for each in spokes.T], axis=-1))
-        heights, least = ways @ self.normal, _LEAST_RISE * np.sin(angles)
-        lifts = np.where(heights * least > least**2 + 1e-12, 0, least - heights)
+        heights, least = ways @ self.normal, _RISE * np.sin(angles)
+        lifts = np.where(np.abs(heights) > _FLAT * np.abs(np.sin(angles)), 0, least - heights)
         return self.radius * (ways + lifts[:, None] * self.normal)
 
     def collar(self, wall: Floats) -> Floats:

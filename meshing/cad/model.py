@@ -38,8 +38,8 @@ ATTEMPTS = (
 def cad_model(cracked: CrackedSolid, fixings: Sequence[Fixing], resolution: Resolution) -> Model:
     mesh, upper, lower, chains, notes = _meshed(cracked, resolution)
     fronts = tuple(
-        replace(make_front(mesh, chain, (upper, lower), cracked.outlines[k].normal), crack=k)
-        for chain, k in chains
+        replace(make_front(mesh, chain, (upper, lower), normal), crack=k)
+        for chain, k, normal in chains
     )
     model = Model(mesh, Crack(upper, lower, fronts, RINGS))
     model = replace(model, notes=(*notes, *_found(model)))

@@ -27,7 +27,7 @@ def named_face(solid: Solid, name: str, point: Floats) -> Named:
         return Named(at, solid.gmsh.model.occ.copy([(2, nearest[0][1])])[0][1])
     fault = "is on no face" if first > _ON_FACE * solid.size else "is on an edge between faces"
     listed = "; ".join(
-        f"face {numbers[face]}, a {solid.gmsh.model.getType(2, face).lower()}, "
+        f"face {numbers[face]}, a {solid.kind(face)}, "
         f"{(distance > _ON_EDGE * solid.size) * distance / solid.scale:.3g} away"
         for distance, face in nearest
     )

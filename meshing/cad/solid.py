@@ -113,6 +113,9 @@ class Solid:
             found = sorted([*found, (self.to_face(face, point), face)])[:count]
         return found
 
+    def kind(self, face: int) -> str:
+        return str(self.gmsh.model.getType(2, face)).lower().replace("unknown", "free-form surface")
+
     def face_numbers(self) -> dict[int, int]:
         """As `crackfront faces` lists them."""
         return {face: number for number, face in enumerate(self.skin(), 1)}

@@ -46,7 +46,7 @@ def _survey(shape: CadFile | Blocks) -> Survey:
     with gmsh_model(OPTIONS) as gmsh:
         solid = load(gmsh, shape)
         faces, (least, most) = solid.skin(), solid.size * np.array(_SIZES)
-        kinds = [gmsh.model.getType(2, face).lower() for face in faces]
+        kinds = [solid.kind(face) for face in faces]
         areas = np.array([gmsh.model.occ.getMass(2, face) for face in faces])
         edges = np.array([solid.along(edge, _SAMPLES) for edge in sorted(solid.edges(faces))])
         for name, value in _OPTIONS.items():

@@ -46,6 +46,12 @@ SHAPES = {
     "across the seam of a bar": ("bar", ellipse((10, 0, 3), 4, **Z), 1, lens(4, 10, 10)),
     "at a sharp shoulder": ("shoulder", ellipse((0, 10, 0), 3, **Z), 1, lens(3, 10, 10)),
     "along a fillet": ("filleted_shaft", ellipse((0, 10, -2), 3, **Z), 1, lens(3, 10, 10)),
+    "there but for rounding": (
+        "filleted_shaft",
+        ellipse((0, 10, -2.00001), 3, normal=(1e-4, 0, 1)),
+        1,
+        lens(3, 10, 10),
+    ),
     "at a weld's toe": ("welded_tee", ellipse((0, 12.5, 20), 5, 2), 1, 5 * np.pi),
     "a hair from an edge": ("plate", ellipse((45.999, 0, -3), 5), 1, CAP),
     "ending on an edge": ("plate", ellipse((46, 0, -3), 5), 1, CAP),
