@@ -18,7 +18,7 @@ test: .venv/ready
 
 # The oldest versions that pyproject.toml allows. They need the oldest Python too.
 test-lowest: .venv-lowest/ready
-	OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/kernels .venv-lowest/bin/$(PYTEST) $(TESTS)
+	OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/kernels .venv-lowest/bin/$(PYTEST)
 
 check: .venv/ready
 	$(BIN)/ruff check .
