@@ -157,7 +157,7 @@ def _held(file, crack, base, loaded, vector):
 
 
 def bars(folder, share):
-    """The error bar where loads come from afar, past sharp corners and through thin walls."""
+    """The first mesh against the last, where loads pass sharp corners and thin walls."""
     own = {path.stem: path for path in files(folder)}
     own["shoulder"] = solids.write(solids.shaft(0), Path(folder, "shoulder.step"))
 
@@ -175,17 +175,18 @@ def bars(folder, share):
     rows, right = [], True
     for name, given in list(cases.items())[share]:
         case = _held(own[name], *given)
-        result = cf.run(case)
-        fine = cf.run(case.model_copy(update={"accuracy": cf.Accuracy(level=2)})).curve()
-        curve = result.curve()
+        first = cf.run(case.model_copy(update={"accuracy": cf.Accuracy(level=1)}))
+        last = cf.run(case)
+        curve, fine = first.curve(), last.curve()
         gap = np.abs(modes(curve) - CubicSpline(fine.s, modes(fine))(curve.s)).max(axis=1)
         inside, largest = between_tips(curve), np.abs(modes(fine)[between_tips(fine)]).max()
         held = np.mean((gap <= curve.error)[inside])
         right &= bool(held >= 0.9)
-        figures = result.error, gap[inside].max() / largest
-        rows.append([name, f"{result.unknowns:,}", *(f"{v:.2%}" for v in figures), f"{held:.0%}"])
+        figures = first.error, gap[inside].max() / largest, last.error
+        rows.append([name, *(f"{v:.2%}" for v in figures), f"{held:.0%}", f"{last.unknowns:,}"])
         print(*rows[-1], file=sys.stderr)
-    print_table(["part", "unknowns", "error bar", "off level 2", "error bar holds"], rows)
+    headings = ["first error bar", "change to the last", "last error bar", "first holds at"]
+    print_table(["part", *headings, "unknowns"], rows)
     return right
 
 

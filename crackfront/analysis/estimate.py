@@ -6,7 +6,9 @@ import numpy as np
 
 from crackfront.cases.geometries.body import Origin
 from fem.arrays import Floats, Mask
+from fem.notches import has_sharp_notch
 from postproc.extraction import Extraction
+from postproc.solution import Solution
 
 _SOLVER = 2e-5  # of the largest K: what the iterations leave
 _FINER_FIT = 0.6  # the share that counts of the change in K with a finer fit along the front
@@ -29,7 +31,7 @@ class Shares(NamedTuple):
 
 _GRADED = Shares(0, 0.15, 2, 1, 0.06, 0.2)
 _LAYERED = Shares(0.6, 0, 0.05, 1, 0.02, 0.5)
-_IN_A_PART = _LAYERED._replace(correction=0.4)  # its tetrahedra are graded toward the crack
+_SMOOTH_PART = _LAYERED._replace(correction=0.4)  # graded toward its only singularity, the crack
 _LOOSE = Shares(0.5, 0.25, 0.5, 0.5, 0, 0.2, 0.3)
 
 
@@ -55,17 +57,18 @@ def largest_k(front: Extraction, nominal: Floats) -> Floats:
     return np.maximum(largest, 0.01 * np.abs(nominal)).clip(np.finfo(float).tiny)
 
 
-def shares_of(front: Extraction, origin: Origin, nu: float) -> Shares:
+def shares_of(front: Extraction, solution: Solution, origin: Origin) -> Shares:
     """On a mesh that is graded to suit the solution, the cubic modes leave little.
 
     Near nu = 0.5 they leave less, as most of what they mend is noise in the cells' pressure.
     """
     if origin == "swept":
-        less = min(1, (1 - 2 * nu) / 0.4) ** 0.75
+        less = min(1, (1 - 2 * solution.material.nu) / 0.4) ** 0.75
         return _GRADED._replace(any_correction=less * _GRADED.any_correction)
     if not front.integral.tube.is_swept:
         return _LOOSE
-    return _IN_A_PART if origin == "cad" else _LAYERED
+    smooth = origin == "cad" and not has_sharp_notch(solution.model)
+    return _SMOOTH_PART if smooth else _LAYERED
 
 
 def estimate(front: Extraction, shares: Shares) -> Estimate:

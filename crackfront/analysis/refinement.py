@@ -55,10 +55,11 @@ class Refined:
 def estimated(solved: SolvedMesh, origin: Origin, earlier: tuple[Step, ...] = ()) -> Refined:
     if not all(np.isfinite(front.K).all() for front in solved.fronts):
         raise ComputeError("the integral gave no number: a cell at the front may be degenerate")
-    nu = solved.solution.material.nu
     return Refined(
         solved,
-        tuple(estimate(front, shares_of(front, origin, nu)) for front in solved.fronts),
+        tuple(
+            estimate(front, shares_of(front, solved.solution, origin)) for front in solved.fronts
+        ),
         earlier,
     )
 

@@ -41,7 +41,7 @@ def weight_data(case: Case, solver: str, progress: Progress | None) -> WeightDat
     loaded = case.model_copy(update={"loads": uniform})
     refined = warned(case, solve_case(loaded, solver, progress, weights=True), depth=2)
     fine = refined.solved
-    shares = shares_of(fine.fronts[0], body.origin, case.material.nu)
+    shares = shares_of(fine.fronts[0], fine.solution, body.origin)
     face = body.face_on(fine.solution.model)
     meshes = _mesh_weights(face, fine, shares.correction + 2 * shares.any_correction)
     return WeightData(

@@ -16,6 +16,7 @@ from crackfront.formats.cad_files import read_cad
 from fem.elements import WEDGE15
 from fem.loads import surface
 from fem.mesh import touching
+from fem.notches import has_sharp_notch
 from meshing.cad import model as cad_model
 from meshing.cad.isolated import Crashed, isolated
 from meshing.cad.survey import survey
@@ -175,3 +176,9 @@ def test_a_hang_or_a_crash_ends_in_a_message(step, monkeypatch):
     monkeypatch.setattr(cad_model, "SECONDS", 0.1)
     with pytest.raises(cf.ComputeError, match=r"could not be meshed.*did not finish"):
         meshed(step("plate"), ellipse((0, 0, 0), 4))
+
+
+@pytest.mark.parametrize(("name", "sharp"), [("shoulder", True), ("filleted_shaft", False)])
+def test_a_sharp_inner_corner_is_told_from_a_fillet(solid, name, sharp):
+    crack = ellipse((0, 10, -30), 2, normal=(0, 0, 1))
+    assert has_sharp_notch(meshed(solid(name), crack)) == sharp
