@@ -104,7 +104,9 @@ def at_default_level(case: Case) -> Case:
 
 
 def unsolved_model(case: Case) -> Model:
-    return mesh_case(case, Resolution(case.accuracy.level or 2, inset=case.accuracy.inset))
+    """At the case's level, or else at one that is fine enough for quadratic cells."""
+    usual = 1 if body_of(case.geometry).origin == "cad" else 2  # a part's level 1 is large already
+    return mesh_case(case, Resolution(case.accuracy.level or usual, inset=case.accuracy.inset))
 
 
 def named_sets(case: Case, model: Model) -> dict[str, Cells | Ints]:
