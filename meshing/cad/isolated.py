@@ -52,9 +52,10 @@ def isolated(seconds: float, function: Callable[..., Value], *arguments: Any) ->
 
 
 def serve(folder: str) -> None:
-    threading.Thread(target=_end_with_caller, daemon=True).start()
     os.chdir(folder)
     function, arguments = pickle.loads(Path("call").read_bytes())
+    # After the imports that unpickling makes, which a blocked read can hang on Windows.
+    threading.Thread(target=_end_with_caller, daemon=True).start()
     answer: tuple[Any, Exception | None]
     try:
         answer = function(*arguments), None
