@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.elements import TRI6
+from fem.elements import TRIANGLE6
 from fem.mesh import node_mask, skin
 from fem.model import Model
 
@@ -12,12 +12,12 @@ _MIDDLES = np.array([[0.5, 0], [0.5, 0.5], [0, 0.5]])  # of a triangle's edges
 
 def has_sharp_notch(model: Model) -> bool:
     """Whether two triangles of the surface, off the crack, meet in a groove."""
-    points, faces = model.mesh.points, skin(model.mesh.cells).get(TRI6)
+    points, faces = model.mesh.points, skin(model.mesh.cells).get(TRIANGLE6)
     if faces is None:
         return False
     cracked = node_mask(model.crack.upper, len(points)) | node_mask(model.crack.lower, len(points))
     faces = faces[~cracked[faces].all(axis=1)]
-    tangents = np.einsum("fai,gaj->jfgi", points[faces], TRI6.shape.gradients(_MIDDLES))
+    tangents = np.einsum("fai,gaj->jfgi", points[faces], TRIANGLE6.shape.gradients(_MIDDLES))
     normals = np.cross(*tangents).reshape(-1, 3)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     inward = (points[faces[:, :3]].mean(axis=1, keepdims=True) - points[faces[:, 3:]]).reshape(

@@ -179,6 +179,6 @@ def test_a_hang_or_a_crash_ends_in_a_message(step, monkeypatch):
 
 
 @pytest.mark.parametrize(("name", "sharp"), [("shoulder", True), ("filleted_shaft", False)])
-def test_a_sharp_inner_corner_is_told_from_a_fillet(solid, name, sharp):
+def test_a_sharp_inner_corner_is_told_from_a_fillet(step, name, sharp):
     crack = ellipse((0, 10, -30), 2, normal=(0, 0, 1))
-    assert has_sharp_notch(meshed(solid(name), crack)) == sharp
+    assert has_sharp_notch(meshed(step(name), crack)) == sharp
