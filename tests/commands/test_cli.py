@@ -99,7 +99,8 @@ def test_a_missed_tolerance_exits_with_1_and_keeps_the_result(cli, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", sorted(set(GEOMETRIES) - {"mesh"}))
-def test_every_starter_runs(cli, kind):
+def test_every_starter_runs(cli, kind, step):
+    Path("shaft.step").write_bytes(step("filleted_shaft").read_bytes())
     Path("case.toml").write_text(cli("new", kind).out.replace("# level = 2", "level = 1"))
     assert kind in cli("new", "--help").out
     assert cli("run", "case.toml").status == 0

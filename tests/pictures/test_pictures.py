@@ -184,6 +184,7 @@ def test_the_report_opens_offline_and_names_stay_text(cli, graphics):
 
 def test_where_nothing_can_render(cli, monkeypatch):
     monkeypatch.setattr(viewer, "can_render", lambda: False)
+    monkeypatch.setattr("crackfront.pictures.canvas.can_render", lambda: False)
     Path("case.toml").write_text(CASE)
     refused = cli("view", "case.toml", "--output", "m.png")
     assert (refused.status, "libosmesa6" in refused.err, Path("m.png").exists()) == (1, True, False)

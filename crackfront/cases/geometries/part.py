@@ -201,7 +201,7 @@ def _size(outline: Outline) -> tuple[float, float]:
 
 
 _EXAMPLE = """\
-faces = { base = [[0, 0, -60]], tip = [[0, 0, 55]] }   # 'crackfront faces shaft.step' lists points
+faces = { base = [[0, 0, -60]], tip = [[0, 0, 50]] }   # 'crackfront faces shaft.step' lists points
 
 [[geometry.cracks]]
 centre = [-10.4, 0, 2]
