@@ -70,7 +70,7 @@ def small_crack(survey, random):
     while True:
         point, inward, wall = spot(survey, random)
         radius = 0.01 * min(wall, edges.query(point)[0])
-        if radius > 5e-5 * np.ptp(survey.triangles, axis=(0, 1)).max():
+        if radius > min(5e-5 * np.ptp(survey.triangles, axis=(0, 1)).max(), 0.005 * wall):
             break
     along = _unit(np.cross(inward, random.normal(size=3)))
     return cf.Crack(
