@@ -49,6 +49,7 @@ def calculix_contact(case, level):
     """theta in degrees, z and the pressure at the bore's nodes, for a case with one pin."""
     plate, (pin,) = case.geometry, case.loads
     radius, play, t = plate.hole_radius, pin.clearance * plate.hole_radius, plate.thickness
+    stiffness = 300 * case.material.E / radius
     model = without_cracks(plate, with_contacts(case, Resolution(level)))
     nodes = solved_nodes(model)
     own, ring = model.mesh.points[nodes], _pin(radius - play, play + 1e-5 * radius, t)
@@ -73,14 +74,16 @@ def calculix_contact(case, level):
     step = inp_writer.DeckStep(
         pin.name, on_planes | is_pin[:, None], np.pad(forces, ((0, len(ring.points)), (0, 0)))
     )
-    steps = "\n".join(inp_writer.step_lines(step)).replace("*STATIC", "*STATIC\n0.25, 1")
+    rises = "*STATIC\n0.04, 1, 1e-5, 0.1" if pin.friction else "*STATIC\n0.25, 1"
+    steps = "\n".join(inp_writer.steps_lines([step])).replace("*STATIC", rises)
     lines = [
         *inp_writer.mesh_lines(points, cells, {}),
         *inp_writer.material_lines(Elastic(case.material.E, case.material.nu)),
         *_surface("BORE", cells, bore),
         *_surface("PIN", cells, shank),
         "*SURFACE INTERACTION, NAME=SMOOTH\n*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=LINEAR",
-        f"{300 * case.material.E / radius:g}",
+        f"{stiffness:g}",
+        *([f"*FRICTION\n{pin.friction}, {stiffness / 5:g}"] if pin.friction else []),
         "*CONTACT PAIR, INTERACTION=SMOOTH, TYPE=SURFACE TO SURFACE\nBORE, PIN",
         steps.replace("*NODE PRINT, NSET=NALL\nU", "*CONTACT FILE\nCSTR"),
     ]

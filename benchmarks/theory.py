@@ -95,3 +95,23 @@ def values(curve):
 
 def at_accuracy(case, **accuracy):
     return cf.Case(**dict(case) | {"accuracy": cf.Accuracy(**accuracy)})
+
+
+def pin_half_angle(force, nu, widest=100, cells=600):
+    """In degrees, of a smooth rigid pin in an endless sheet. `force` is over E t and the play.
+
+    A pressure cos(n theta) widens a hole by R (k / (n - 1) + 1 / (n + 1)) / (4 mu), from Michell's
+    solution, with k = (3 - nu) / (1 + nu). The first harmonic only shifts it, as the pin does.
+    """
+    step = np.radians(widest) / cells
+    n = np.arange(2, 20 / step)
+    angles, kolosov = step * (np.arange(cells) + 0.5), (3 - nu) / (1 + nu)
+    waves = np.cos(np.outer(angles, n)) * np.sinc(n * step / 2 / np.pi)
+    widening = (kolosov / (n - 1) + 1 / (n + 1)) / 2
+    flexibility = (1 + nu) / np.pi * (1 + 2 * (waves * widening) @ waves.T)
+    for count in range(2, cells):  # the widest contact in which no cell pulls
+        along = np.cos(angles[:count])
+        matrix = np.block([[flexibility[:count, :count], -along[:, None]], [2 * along, 0]])
+        if np.linalg.solve(matrix, np.r_[-np.ones(count) / force, 1])[count - 1] < 0:
+            return np.degrees(step * (count - 0.5))
+    raise ValueError("the contact is wider")

@@ -4,7 +4,6 @@ from .analysis.run import AccuracyWarning as AccuracyWarning
 from .analysis.run import run as run
 from .cases.case import Accuracy as Accuracy
 from .cases.case import Case as Case
-from .cases.case import Material as Material
 from .cases.case import read_case as read_case
 from .cases.crack_face import CrackFace as CrackFace
 from .cases.geometries.centre_crack import CentreCrack as CentreCrack
@@ -19,10 +18,19 @@ from .cases.geometries.part import Part as Part
 from .cases.geometries.surface_crack import SurfaceCrack as SurfaceCrack
 from .cases.geometries.welded_doubler import WeldedDoubler as WeldedDoubler
 from .cases.loads import Bending as Bending
+from .cases.loads import DeckStep as DeckStep
+from .cases.loads import Displacement as Displacement
+from .cases.loads import Force as Force
+from .cases.loads import Gravity as Gravity
 from .cases.loads import Pin as Pin
+from .cases.loads import Pressure as Pressure
+from .cases.loads import Spin as Spin
 from .cases.loads import Tension as Tension
 from .cases.loads import Traction as Traction
+from .cases.materials import Material as Material
+from .cases.materials import Region as Region
 from .cases.supports import Support as Support
+from .cases.temperature import Temperature as Temperature
 from .export.mesh import write_mesh as write_mesh
 from .pictures.part_faces import PartFace as PartFace
 from .pictures.part_faces import faces as faces
@@ -33,6 +41,7 @@ from .pictures.viewer import grid as grid
 from .pictures.viewer import view as view
 from .results.curve import Curve as Curve
 from .results.curve import Point as Point
+from .results.joints import Closure as Closure
 from .results.joints import Contact as Contact
 from .results.joints import Welds as Welds
 from .results.result import Result as Result

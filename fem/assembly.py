@@ -7,7 +7,7 @@ from fem.arrays import Floats, Ints
 from fem.elements import Element
 from fem.jit import kernel, over_rows
 from fem.mapping import invert_jacobian, map_gradients
-from fem.material import Elastic
+from fem.material import Materials, of_cells
 from fem.mesh import Cells
 from fem.space import CUBIC_ORDER, Space
 from fem.sparsity import empty_matrix
@@ -16,7 +16,7 @@ Functions = tuple[Ints, Floats, Floats]
 """The row (c, b) and the sign (c, b) of each cell's functions, and their gradients (g, b, i)."""
 
 
-def stiffness(points: Floats, cells: Cells, material: Elastic) -> sparse.bsr_array:
+def stiffness(points: Floats, cells: Cells, material: Materials) -> sparse.bsr_array:
     """In 3 x 3 blocks."""
     functions = {
         e: (block, np.ones(block.shape), e.shape.gradients(e.rule()[0]))
@@ -25,7 +25,9 @@ def stiffness(points: Floats, cells: Cells, material: Elastic) -> sparse.bsr_arr
     return _assembled(points, cells, functions, 3, material, len(points))
 
 
-def mode_stiffness(space: Space, cells: Cells, material: Elastic, modes: Ints) -> sparse.bsr_array:
+def mode_stiffness(
+    space: Space, cells: Cells, material: Materials, modes: Ints
+) -> sparse.bsr_array:
     """With a row of blocks for each of `modes`, which are those of the cells."""
     functions = {}
     for element, block in cells.items():
@@ -44,14 +46,15 @@ def _assembled(
     cells: Cells,
     functions: dict[Element, Functions],
     order: int,
-    material: Elastic,
+    material: Materials,
     size: int,
 ) -> sparse.bsr_array:
     rows = {element: each[0] for element, each in functions.items()}
     matrix = empty_matrix(rows, rows, (size, size), 3)
-    storage, moduli = (matrix.indptr, matrix.indices, matrix.data), (material.lame, material.mu)
+    storage = matrix.indptr, matrix.indices, matrix.data
     for element, block in cells.items():
         at, weights = element.rule(order)
+        moduli = of_cells(material, element, block, "lame", "mu")
         own = tuple(map(np.ascontiguousarray, functions[element]))
         arguments = points, np.ascontiguousarray(block), own, (element.shape.gradients(at), weights)
         over_rows(_add_cells, matrix.indptr, *arguments, moduli, storage)
@@ -66,11 +69,11 @@ def _add_cells(
     cells: Ints,
     functions: Functions,
     rule: tuple[Floats, Floats],
-    moduli: tuple[float, float],
+    moduli: Floats,
     storage: tuple[Ints, Ints, Floats],
 ) -> None:
     """K_aibj = integral of lame Na,i Nb,j + mu Na,j Nb,i + mu delta_ij Na,k Nb,k."""
-    (numbers, signs, slopes), (shape, weights), (lame, mu) = functions, rule, moduli
+    (numbers, signs, slopes), (shape, weights) = functions, rule
     indptr, indices, data = storage
     count, size = len(weights), numbers.shape[1]
     inverse, volumes, own = np.empty((3, 3)), np.empty(count), np.empty(size, np.int64)
@@ -82,6 +85,7 @@ def _add_cells(
                 own[rows], rows = a, rows + 1
         if not rows:
             continue
+        lame, mu = moduli[c, 0], moduli[c, 1]
         for g in range(count):
             volumes[g] = weights[g] * invert_jacobian(points, cells[c], shape[g], inverse)
             map_gradients(slopes[g], inverse, gradients[g])

@@ -31,7 +31,7 @@ class Basis:
 
     def values(self, points: Floats) -> Floats:
         """Shape functions (g, a)."""
-        return _monomials(points, self.powers) @ self._coefficients
+        return _monomials(points, self.powers) @ self.coefficients
 
     def gradients(self, points: Floats) -> Floats:
         """Their derivatives (g, a, i)."""
@@ -42,10 +42,11 @@ class Basis:
         ]
         if len(slopes) == 4:
             slopes[2:] = [slopes[2] - slopes[3]]
-        return np.stack([slope @ self._coefficients for slope in slopes], axis=-1)
+        return np.stack([slope @ self.coefficients for slope in slopes], axis=-1)
 
     @cached_property
-    def _coefficients(self) -> Floats:
+    def coefficients(self) -> Floats:
+        """(monomial, a)."""
         return np.linalg.inv(_monomials(self.nodes, self.powers))
 
 

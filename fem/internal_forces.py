@@ -9,7 +9,7 @@ import numpy as np
 from fem.arrays import Floats, Ints
 from fem.jit import kernel, over_rows, thread_count
 from fem.mapping import invert_jacobian
-from fem.material import Elastic
+from fem.material import Materials, of_cells
 from fem.mesh import Cells
 from fem.space import Space
 
@@ -20,9 +20,9 @@ class InternalForces:
     """From amplitudes (rows, l) to forces, for all the space's functions or for those in `rows`."""
 
     def __init__(
-        self, space: Space, cells: Cells, material: Elastic, rows: Ints | None = None
+        self, space: Space, cells: Cells, material: Materials, rows: Ints | None = None
     ) -> None:
-        self._moduli, self._kinds = (material.lame, material.mu), []
+        self._kinds = []
         for element, block in cells.items():
             (at, weights), (numbers, signs) = space.rule(element), space.numbered(element, block)
             maps, each = np.empty((len(block), 3, 3, len(at))), np.arange(len(block) + 1)
@@ -30,13 +30,14 @@ class InternalForces:
             over_rows(_fill_maps, each, space.points, np.ascontiguousarray(block), rule, maps)
             slopes = space.basis(element).gradients(at).transpose(1, 2, 0).reshape(-1, 3 * len(at))
             own = np.ascontiguousarray(numbers if rows is None else np.searchsorted(rows, numbers))
-            self._kinds.append((own, signs, block.shape[1], slopes, slopes.T.copy(), maps))
+            kind = own, signs, block.shape[1], slopes, slopes.T.copy(), maps
+            self._kinds.append((kind, of_cells(material, element, block, "lame", "mu")))
 
     def __call__(self, u: Floats) -> Floats:
         # Each thread has sums of its own, so that they do not depend on timing.
         u, sums = np.ascontiguousarray(u), np.zeros((thread_count(), *u.shape))
-        for kind in self._kinds:
-            over_rows(_add_forces, np.arange(len(sums) + 1), kind, self._moduli, u, sums)
+        for kind, moduli in self._kinds:
+            over_rows(_add_forces, np.arange(len(sums) + 1), kind, moduli, u, sums)
         return sums.sum(axis=0)
 
 
@@ -59,7 +60,7 @@ def _add_forces(
     first: int,
     last: int,
     kind: tuple[Ints, Floats, int, Floats, Floats, Floats],
-    moduli: tuple[float, float],
+    moduli: Floats,
     u: Floats,
     sums: Floats,
 ) -> None:
@@ -80,7 +81,8 @@ def _add_forces(
                         own[3 * k + i, b] = value - origin if b < nodes else value * signs[c, b]
             np.dot(own, slopes, gradients)
             for k in range(count):
-                _fluxes(gradients[3 * k :], maps[(batch + k) // loads], moduli, fluxes[3 * k :])
+                c = (batch + k) // loads
+                _fluxes(gradients[3 * k :], maps[c], (moduli[c, 0], moduli[c, 1]), fluxes[3 * k :])
             np.dot(fluxes, transposed, own)
             for k in range(count):
                 c, load = divmod(batch + k, loads)

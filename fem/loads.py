@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fem.arrays import Field, Floats
+from fem.arrays import Field, Floats, Ints
 from fem.mesh import Cells
 
 FACE_ORDER = 4  # Gauss points each way
@@ -30,6 +30,22 @@ class Surface:
 class Patch(NamedTuple):
     faces: Cells
     forces: Floats  # (g, i), at their Gauss points: the tractions times the areas
+    pressures: Floats | None = None  # (f), where it is just those, which a deck can state
+
+
+class Inertia(NamedTuple):
+    """Gravity and a steady spin."""
+
+    gravity: Floats
+    spin: Floats  # in radians for each unit of time, along its axis
+    through: Floats  # a point of that axis
+    cells: Ints | None = None  # the `cell_keys` of those that feel it, unless all do
+
+    @property
+    def matrix(self) -> Floats:
+        """(i, 4), from (x, y, z, 1) to the force on a unit of mass."""
+        outward = self.spin @ self.spin * np.eye(3) - np.outer(self.spin, self.spin)
+        return np.c_[outward, self.gravity - outward @ self.through]
 
 
 @dataclass(frozen=True)
@@ -39,6 +55,12 @@ class Loading:
     forces: Floats  # (n, i), all of them, the crack faces' too
     face_traction: Field | None = None  # on the upper crack face; the lower bears the opposite
     patches: tuple[Patch, ...] = ()  # what the nodal forces stand for
+    inertia: tuple[Inertia, ...] = ()
+    temperature: Floats | None = None  # (function), its change from the state with no stress
+    # (2, function, i): the forces of those two, and what the temperature's modes add to them.
+    in_volume: Floats | None = None
+    imposed: Floats | None = None  # (n, i), displacements that meet the supports' own
+    nominal: float = 0.0  # a stress that is typical of it
 
 
 def surface_loading(faces: Cells, on: Surface, tractions: Floats) -> Loading:
@@ -56,7 +78,17 @@ def total(loadings: Sequence[Loading]) -> Loading:
         np.sum([loading.forces for loading in loadings], axis=0),
         traction if fields else None,
         tuple(patch for loading in loadings for patch in loading.patches),
+        tuple(each for loading in loadings for each in loading.inertia),
+        _sum([loading.temperature for loading in loadings]),
+        _sum([loading.in_volume for loading in loadings]),
+        _sum([loading.imposed for loading in loadings]),
+        next((loading.nominal for loading in loadings if loading.nominal), 0.0),
     )
+
+
+def _sum(terms: Sequence[Floats | None]) -> Floats | None:
+    given = [term for term in terms if term is not None]
+    return np.sum(given, axis=0) if given else None
 
 
 def surface(points: Floats, faces: Cells, linear: bool = False) -> Surface:

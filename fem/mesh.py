@@ -134,3 +134,32 @@ def direction_text(vector: Floats) -> str:
 def pair_keys(pairs: Ints) -> Ints:
     """One number for the least and the greatest of some nodes (..., k), such as an edge's ends."""
     return (pairs.min(axis=-1).astype(np.int64) << 32) + pairs.max(axis=-1)
+
+
+def corner_keys(corners: Ints) -> Ints:
+    """One number for each row's distinct nodes, in any order. It tells cells or faces apart."""
+    nodes = np.sort(corners, axis=1).astype(np.uint64)
+    mixed = nodes + np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):  # SplitMix
+        mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
+    mixed[:, 1:][nodes[:, 1:] == nodes[:, :-1]] = 0
+    return mixed.sum(axis=1)
+
+
+def cell_keys(element: Element, block: Ints) -> Ints:
+    return corner_keys(block[:, : element.corners])
+
+
+def keys_of(cells: Cells) -> Ints:
+    """The `cell_keys` of all kinds in turn."""
+    return np.concatenate([np.empty(0, np.uint64), *(cell_keys(*pair) for pair in cells.items())])
+
+
+def chosen(cells: Cells, mask: Mask) -> Cells:
+    """By a mask on the cells of all kinds in turn."""
+    parts = np.split(mask, np.cumsum([len(block) for block in cells.values()])[:-1])
+    return gather((e, block[part]) for (e, block), part in zip(cells.items(), parts, strict=False))
+
+
+def joined(*many: Cells) -> Cells:
+    return gather(pair for cells in many for pair in cells.items())

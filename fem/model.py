@@ -1,6 +1,6 @@
 """A meshed body with its crack: what the meshers make and the solver and extractors take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,10 +19,11 @@ class Model:
     mirrors: tuple[Mirror, ...] = ()
     supports: Supports | None = None  # without them the body is free, and its loads in balance
     cuts: tuple[Cut, ...] = ()  # that made it from a user's mesh
+    solids: dict[str, Cells] = field(default_factory=dict)  # a part's named ones, before any cut
     notes: tuple[str, ...] = ()  # from its mesher, for the reader of a result
 
     def own_faces(self, faces: Cells) -> Cells:
-        """What has become of some faces of the user's mesh."""
+        """What has become of some faces, or cells, of the user's mesh."""
         for cut in self.cuts:
             faces = cut.cells(faces)
         return faces

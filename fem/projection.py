@@ -5,7 +5,7 @@ integrates exactly. The moments are taken on ever more Lobatto panels, whose poi
 face's edges: that is where a surface layer is.
 """
 
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -19,8 +19,10 @@ _MOST = 11  # doublings of a face's panels, after which they are left as they ar
 _POINTS = 1 << 20  # at which the load is asked for at once
 
 
-def projected(load: Field, points: Floats, areas: Floats, spacing: Floats) -> Floats:
-    """Values (g, 3) at the Gauss points (g, i) of a `Surface` that stand for load(points).
+def projected(
+    load: Field, points: Floats, areas: Floats, spacing: Floats, most: int = _MOST
+) -> Floats:
+    """Values (g, k) at the Gauss points (g, i) of a `Surface` that stand for load(points).
 
     The load is sampled at least as closely as `spacing` (i), so that no feature slips through.
     """
@@ -29,7 +31,8 @@ def projected(load: Field, points: Floats, areas: Floats, spacing: Floats) -> Fl
     shares = areas.reshape(len(faces), -1)
     spans = np.stack([(np.ptp(faces, axis=k) / spacing).max(axis=(1, 2)) for k in (1, 2)], axis=1)
     doublings = np.ceil(np.log2((spans / 3).clip(1))).astype(int).clip(max=6)
-    values = _on_panels(load, faces, doublings)
+    on_panels = partial(_on_panels, load, sampled.shape[-1])
+    values = on_panels(faces, doublings)
 
     def sizes(values: Floats, own: Ints | slice) -> Floats:
         return np.einsum("fg,fgk->f", shares[own], np.abs(values)) / shares[own].sum(axis=1)
@@ -43,19 +46,17 @@ def projected(load: Field, points: Floats, areas: Floats, spacing: Floats) -> Fl
         wanted = np.zeros((len(going), 2), dtype=bool)
         for way, times in product((0, 1), (1, 2)):
             some = going[~wanted[:, way]]
-            finer = _on_panels(
-                load, faces[some], doublings[some] + times * np.eye(2, dtype=int)[way]
-            )
+            finer = on_panels(faces[some], doublings[some] + times * np.eye(2, dtype=int)[way])
             wanted[~wanted[:, way], way] = sizes(finer - values[some], some) > allowed[some]
         doublings[going] += 2 * wanted
         going = going[wanted.any(axis=1)]
-        values[going] = _on_panels(load, faces[going], doublings[going])
-        going = going[doublings[going].sum(axis=1) < _MOST]
+        values[going] = on_panels(faces[going], doublings[going])
+        going = going[doublings[going].sum(axis=1) < most]
     return values.reshape(len(points), -1)
 
 
-def _on_panels(load: Field, faces: Floats, doublings: Ints) -> Floats:
-    values = np.empty((len(faces), FACE_ORDER**2, 3))
+def _on_panels(load: Field, width: int, faces: Floats, doublings: Ints) -> Floats:
+    values = np.empty((len(faces), FACE_ORDER**2, width))
     for pair in np.unique(doublings, axis=0):
         (along, to_along), (across, to_across) = (_panels(2**k) for k in pair)
         alike = np.flatnonzero((doublings == pair).all(axis=1))

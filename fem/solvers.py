@@ -94,6 +94,7 @@ class Equations:
         self._methods = [first] if first is solver[-1] else [first, solver[-1]]
         self._matrix, self._mesh, self._precision = matrix, mesh, precision
         self._inverse: Inverse | None = None
+        self._is_exact = False
 
     def solve(self, forces: Floats) -> Floats:
         """Displacements (rows, l), with their residual checked. No method is trusted."""
@@ -126,9 +127,12 @@ class Equations:
         """The same, to less precision. Where the method is exact, one solve checks them all."""
         total = self.solve(forces.sum(axis=1, keepdims=True))[:, 0]
         u = self.roughly(forces)
-        if np.abs(u.sum(axis=1) - total).max() <= 1e-8 * np.abs(u).sum(axis=1).max():
-            return u
-        return self.solve(forces)
+        self._is_exact = np.abs(u.sum(axis=1) - total).max() <= 1e-8 * np.abs(u).sum(axis=1).max()
+        return u if self._is_exact else self.solve(forces)
+
+    def solve_again(self, forces: Floats) -> Floats:
+        """The same, with no check where the last one showed the method to be exact."""
+        return self.roughly(forces) if self._is_exact else self.solve_many(forces)
 
 
 def _checked(

@@ -164,8 +164,11 @@ class Space:
     def forces(self, loading: Loading) -> Floats:
         """A load's forces on the nodes and on the modes."""
         forces, size = self.padded(loading.forces), len(self.points)
-        for faces, at_points in loading.patches if self.is_cubic else ():
-            forces[size:] += (self.on_faces(faces).T @ at_points)[size:]
+        for patch in loading.patches if self.is_cubic else ():
+            forces[size:] += (self.on_faces(patch.faces).T @ patch.forces)[size:]
+        if loading.in_volume is not None:
+            forces[size:] += loading.in_volume[0, size:]
+            forces += loading.in_volume[1]
         return forces
 
     def _numbers(self, owners: Ints) -> Ints:

@@ -1,6 +1,6 @@
 """Displacements of a body under loads: free and in balance, or on a user's supports."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -15,9 +15,9 @@ from fem.errors import ComputeError
 from fem.factors import Inverse
 from fem.internal_forces import InternalForces
 from fem.links import linked
-from fem.loads import surface
-from fem.material import Elastic
-from fem.mesh import Mesh, node_mask
+from fem.loads import Loading, surface
+from fem.material import Materials, largest
+from fem.mesh import Mesh, node_mask, touching
 from fem.mode_links import with_modes
 from fem.model import Model
 from fem.solvers import Done, Equations, Solver
@@ -65,7 +65,7 @@ class Structure:
     def __init__(
         self,
         model: Model,
-        material: Elastic,
+        material: Materials,
         solver: Solver,
         space: Space | None = None,
         reuse: bool = False,
@@ -81,17 +81,25 @@ class Structure:
         cells = {e: np.searchsorted(nodes, block) for e, block in self._cells.items()}
         self._part = Mesh(space.points[nodes], cells)
         # With this modulus, the matrix is within single precision's range in any units.
-        length = float(np.ptp(self._part.points))
-        self._material = material._replace(E=1 / length)
-        self._scale = (material.E * length * 2 ** len(model.mirrors)) ** -0.5
+        size = largest(material, "E") * float(np.ptp(self._part.points))
+        self._material = material.scaled(1 / size)
+        self._scale = (size * 2 ** len(model.mirrors)) ** -0.5
         # A body with supports and a mirror is a user's half model, whose loads are all even.
         kinds = parities(model.mirrors)[: 1 if model.supports else None]
         mirrors = tuple(map(space.mirror, model.mirrors))
         self._expansions = [expansion(self._rows, space.size, mirrors, kind) for kind in kinds]
         self._prepared: dict[int, _Prepared] = {}
 
-    def displacements(self, forces: Floats, gauge: sparse.csr_array | None = None) -> Displacements:
-        """Under forces (function, i, l). The modes are solved to suit `gauge` (r, function i)."""
+    def displacements(
+        self, forces: Floats, gauge: sparse.csr_array | None = None, nodal: Floats | None = None
+    ) -> Displacements:
+        """Under forces (function, i, l). The modes are solved to suit `gauge` (r, function i).
+
+        `nodal` (n, i, l) are the forces on quadratic cells, where the modes change those too.
+        """
+        coarse = (forces if nodal is None else self.space.padded(nodal)).reshape(
+            -1, forces.shape[-1]
+        )
         gauge = sparse.csr_array((0, 3 * self.space.size)) if gauge is None else gauge
         loads, points = forces.reshape(-1, forces.shape[-1]), self.model.mesh.points
         left = np.abs(resultants(points, forces[: len(points)]))
@@ -101,11 +109,48 @@ class Structure:
         for number, active in self._parities_of(loads):
             prepared = self._prepare(number, len(active))
             shares = prepared.expand.T @ loads[:, active]
-            u = prepared.equations.solve(shares[: self._part.points.size])
+            first = prepared.expand.T @ coarse[:, active]
+            u = prepared.equations.solve(first[: self._part.points.size])
             found = _corrected(prepared, shares, u, until_steady(gauge @ prepared.expand, u))
             both[:, :, active] += [prepared.expand @ each for each in found]
             del prepared  # so that it can be freed before the next is made
         return Displacements(*both.reshape(2, *forces.shape))
+
+    def under(
+        self, loadings: Sequence[Loading], gauge: sparse.csr_array | None = None
+    ) -> Displacements:
+        """The same of load cases, which may impose displacements too."""
+        space = self.space
+        imposed = np.stack(
+            [
+                space.padded(0 * each.forces if each.imposed is None else each.imposed)
+                for each in loadings
+            ],
+            axis=-1,
+        )
+        resisting = self._resisting(imposed)
+        forces = np.stack([space.forces(each) for each in loadings], axis=-1) - resisting
+        nodal = (
+            np.stack([each.forces for each in loadings], axis=-1) - resisting[: len(space.points)]
+        )
+        u, change = self.displacements(forces, gauge, nodal)
+        return Displacements(u + imposed, change)
+
+    def nodal_forces(self, loading: Loading) -> Floats:
+        """With those that stand for its imposed displacements."""
+        if loading.imposed is None:
+            return loading.forces
+        resisting = self._resisting(self.space.padded(loading.imposed)[..., None])
+        return loading.forces - resisting[: len(loading.forces), :, 0]
+
+    def _resisting(self, u: Floats) -> Floats:
+        """The forces (function, i, l) of displacements that are zero but on a few nodes."""
+        if not u.any():
+            return u
+        cells = touching(self.model.mesh.cells, u.any(axis=(1, 2)))
+        return InternalForces(self.space, cells, self.material)(u.reshape(-1, u.shape[-1])).reshape(
+            u.shape
+        )
 
     def responses(self, rows: sparse.csr_array, loads: sparse.csc_array) -> Displacements:
         """rows (r, function i) times the displacements under each of many loads (function i, l).
@@ -129,6 +174,19 @@ class Structure:
             seen = rows @ prepared.expand[: rows.shape[1], :split]
             out += seen @ prepared.equations.solve_many(shares[:split]) @ uses
         return out
+
+    def nodal_displacements(self, forces: Floats) -> Floats:
+        """Of one load (n i) on the nodes alone, as one of many in turn."""
+        loads, split = (
+            self.space.padded(forces.reshape(-1, 3)).reshape(-1, 1),
+            self._part.points.size,
+        )
+        u = np.zeros_like(loads)
+        for number, _ in self._parities_of(loads):
+            expand, equations, _ = self._prepare(number, 1)
+            own = equations.solve_again((expand.T @ loads)[:split])
+            u += expand @ np.pad(own, ((0, expand.shape[1] - split), (0, 0)))
+        return u[: len(forces), 0]
 
     def _batches(
         self, loads: sparse.csc_array
@@ -165,6 +223,7 @@ class Structure:
             links = with_modes(links, self._part, self._owners)
         of_modes = self._mode_inverse(free[split:], links)  # first, as its large matrix is not kept
 
+        # Regions know cells by their nodes, which keep their numbers in the part of such a model.
         matrix = stiffness(self._part.points, self._part.cells, self._material)
         if links is not None:
             matrix, moves = linked(matrix, links[: 3 * split, : 3 * split]), links @ moves

@@ -1,6 +1,7 @@
 """What holds a body: a user's supports, or just enough to stop a free body's rigid motion."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
@@ -9,10 +10,23 @@ from fem.arrays import Floats, Ints, Mask
 from fem.errors import InputError
 from fem.links import involved
 from fem.loads import rigid_motions
-from fem.mesh import Mesh, components, place
+from fem.mesh import Cells, Mesh, components, node_mask, place
 
 ONE_WAY = 1e-5
 """An eigenvalue of `held` below this is of two directions within a quarter of a degree."""
+
+_ASKEW = np.radians(3)  # that a curved face's normals may be off. They do not stop a shaft turning
+_APART = np.radians(20)  # a normal that is nearer to what holds a node already holds no more
+
+
+class Freedom(NamedTuple):
+    """Rigid motions that a user's supports leave. The loads must do no work in them."""
+
+    ways: Floats  # (6, k), as sums of the `rigid_motions`
+    words: str
+
+    def motions(self, points: Floats) -> Floats:
+        return rigid_motions(points) @ self.ways
 
 
 @dataclass(frozen=True)
@@ -20,6 +34,10 @@ class Supports:
     held: Floats  # (n, i, j), the sum of d d over the directions d in which a node cannot move
     mirrors: Floats  # (n, i), the normal of a plane of symmetry or antisymmetry there, or zeros
     links: sparse.csr_array | None = None  # from `eliminate`, for the nodes that are solved
+    curved: Cells = field(default_factory=dict)  # faces that slide, whose normals are in `held`
+    # `held` of the nodes that only a file's equations have.
+    references: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))
+    freedom: Freedom | None = None  # pins in `held` stop it, and so carry no load
 
     @property
     def on_mirror(self) -> Mask:
@@ -39,9 +57,10 @@ class Supports:
 
         A mode is free where any of its mid-side nodes is. `with_modes` sees to linked nodes.
         """
-        own, of_modes = free_directions(self.held[nodes]), np.tile(np.eye(3), (len(owners), 1, 1))
-        held = ~(np.trace(own, axis1=1, axis2=2) > 2.5)[owners].any(axis=1)
-        of_modes[held] -= free_directions(own[owners[held]].sum(axis=1))
+        of_modes = np.eye(3) - held_between(self.held[nodes], means_of(owners, len(nodes)))
+        # A bubble cannot follow a curved face.
+        on_curve = node_mask(self.curved, len(self.held))[nodes][owners].all(axis=1)
+        of_modes[on_curve & (np.ptp(owners, axis=1) > 0)] = 0
         return np.concatenate([free_directions(self.held_alone(nodes)), of_modes])
 
 
@@ -84,8 +103,73 @@ def free_directions(held: Floats) -> Floats:
     return free
 
 
-def check_held(mesh: Mesh, supports: Supports) -> None:
-    """Refuse a body, or a piece of one, that can move as a whole."""
+def means_of(nodes: Ints, size: int) -> sparse.csr_array:
+    """The matrix that averages each row's nodes."""
+    starts = np.arange(len(nodes) + 1) * nodes.shape[1]
+    values = np.full(nodes.size, 1 / nodes.shape[1])
+    return sparse.csr_array((values, nodes.flatten(), starts), (len(nodes), size))
+
+
+def held_between(held: Floats, weights: sparse.csr_array) -> Floats:
+    """The projectors (p, i, j) onto what all the nodes with a weight (p, n) hold, or nearly do.
+
+    So a direction that turns from node to node, such as a radial one, is interpolated.
+    """
+    found, own = np.zeros((weights.shape[0], 3, 3)), np.eye(3) - free_directions(held)
+    rows = np.flatnonzero((weights != 0) @ (np.trace(own, 0, 1, 2) < 0.5).astype(float) == 0)
+    weights = weights[rows]
+    size, mean = ((each @ own.reshape(-1, 9)).reshape(-1, 3, 3) for each in (abs(weights), weights))
+    ways, (row, node) = np.linalg.eigh(size)[1], weights.nonzero()
+    least = np.ones((len(rows), 3))
+    np.minimum.at(least, row, np.einsum("pik,pij,pjk->pk", ways[row], own[node], ways[row]))
+    ways = mean @ ways * (least > np.cos(_APART) ** 2)[:, None]
+    found[rows] = np.eye(3) - free_directions(ways @ ways.mT)
+    return found
+
+
+def sliding_on(points: Floats, faces: Cells, held: Floats) -> Floats:
+    """`held`, and the faces' mean normal at each of their nodes: or two, along a sharp edge."""
+    spread = np.zeros_like(held)
+    for element, block in faces.items():
+        slopes = element.shape.gradients(0.99 * element.shape.nodes + 0.01 / 3)  # off any tip
+        normals = np.cross(*np.einsum("fai,gaj->jfgi", points[block], slopes))
+        normals /= np.linalg.norm(normals, axis=2, keepdims=True)
+        np.add.at(spread, block, normals[..., None] * normals[..., None, :])
+    nodes, held = np.flatnonzero(node_mask(faces, len(held))), held.copy()
+    free, mean = free_directions(held[nodes]), spread[nodes]
+    values, vectors = np.linalg.eigh(free @ mean @ free)
+    kept = values > np.sin(_APART) ** 2 * np.trace(mean, axis1=1, axis2=2)[:, None]
+    held[nodes] += (vectors * kept[:, None]) @ vectors.mT
+    return held
+
+
+def pinned(mesh: Mesh, supports: Supports) -> Supports:
+    """With just enough pins to stop what rigid motion is left. A loose piece is refused."""
+    pieces, free = _free_motions(mesh, supports)
+    if not len(free):
+        return supports
+    piece, size = np.linalg.norm(free, axis=(0, 2)).argmax(), len(mesh.points)
+    ways = linalg.orth(free[:, piece].T, rcond=1e-6)
+    words = _motions_in_words(ways.T)
+    if len(free) > ways.shape[1] or not np.linalg.norm(free, axis=(0, 2)).min() > 1e-6:
+        raise InputError(
+            f"of the mesh's {pieces.max() + 1} pieces, the one near "
+            f"{place(mesh.points[pieces == piece])} is free to {words}. Add supports that stop this"
+        )
+    own = mesh.points[pieces == piece]
+    moves = unit_motions(own) @ ways
+    freedom = Freedom(np.linalg.lstsq(rigid_motions(own).reshape(-1, 6), moves)[0], words)
+    corners = {element: block[:, : element.corners] for element, block in mesh.cells.items()}
+    usable = node_mask(corners, size) & ~supports.linked(size)
+    moves = (freedom.motions(mesh.points) * usable[:, None, None]).reshape(3 * size, -1)
+    nodes, axes = np.divmod(linalg.qr(moves.T, mode="r", pivoting=True)[1][: len(free)], 3)
+    held = supports.held.copy()
+    np.add.at(held, (nodes, axes, axes), 1)
+    return replace(supports, held=held, freedom=freedom)
+
+
+def _free_motions(mesh: Mesh, supports: Supports) -> tuple[Ints, Floats]:
+    """Each node's piece, and the `unit_motions` (k, piece, 6) that nothing resists."""
     pairs = [np.c_[np.repeat(b[:, 0], b.shape[1]), b.ravel()] for b in mesh.cells.values()]
     size, pieces = len(mesh.points), components(np.vstack(pairs), len(mesh.points))
     count, nodes = pieces.max() + 1, np.arange(size + 1)
@@ -93,21 +177,15 @@ def check_held(mesh: Mesh, supports: Supports) -> None:
     for piece in range(count):
         blocks[pieces == piece] = unit_motions(mesh.points[pieces == piece]).reshape(-1, 3, 6)
     motions = sparse.bsr_array((blocks, pieces, nodes)).tocsr()
-    held = np.eye(3) - free_directions(supports.held)
+    held = np.eye(3) - free_directions(supports.held[:size])
     resisted = [sparse.bsr_array((held, nodes[:-1], nodes)).tocsr() @ motions]
     if supports.links is not None:
         resisted.append(motions - supports.links @ motions)
-    values, vectors = np.linalg.eigh(sum((each.T @ each).toarray() for each in resisted))
-    free = vectors[:, values < 1e-11 + 1e-12 * values.max()].T.reshape(-1, count, 6)
-    if not len(free):
-        return
-    piece = np.linalg.norm(free, axis=(0, 2)).argmax()
-    body = f"of the mesh's {count} pieces, the one near {place(mesh.points[pieces == piece])}"
-    ways = linalg.orth(free[:, piece].T, rcond=1e-6).T
-    raise InputError(
-        f"{body if count > 1 else 'the body'} is free to {_motions_in_words(ways)}. "
-        "Add supports that stop this"
+    sliding = motions[np.flatnonzero(node_mask(supports.curved, size).repeat(3))]
+    values, vectors = np.linalg.eigh(
+        sum((each.T @ each).toarray() for each in resisted) - _ASKEW**2 * (sliding.T @ sliding)
     )
+    return pieces, vectors[:, values < 1e-11 + 1e-12 * values.max()].T.reshape(-1, count, 6)
 
 
 def _motions_in_words(free: Floats) -> str:

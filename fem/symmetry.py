@@ -57,9 +57,9 @@ def parities(mirrors: tuple[Mirror, ...]) -> list[Parity]:
     return list(product((1, -1), repeat=len(mirrors)))
 
 
-def is_even(forces: Floats, mirror: Mirror) -> bool:
+def is_even(forces: Floats, mirror: Mirror, slack: float = 1e-10) -> bool:
     image = forces[mirror.image] @ mirror.matrix
-    return bool(np.abs(image - forces).sum() <= 1e-10 * np.abs(forces).sum())
+    return bool(np.abs(image - forces).sum() <= slack * np.abs(forces).sum())
 
 
 def unmirrored(cells: Cells, mirrors: tuple[Mirror, ...]) -> Cells:
@@ -91,9 +91,11 @@ def expansion(
 def with_image(loading: Loading, mirror: Mirror) -> Loading:
     """A load on one half, and its image on the other."""
     patches = (
-        Patch({e: mirror.image[block] for e, block in faces.items()}, forces @ mirror.matrix)
-        for faces, forces in loading.patches
+        Patch({e: mirror.image[b] for e, b in faces.items()}, forces @ mirror.matrix, pressures)
+        for faces, forces, pressures in loading.patches
     )
-    return total(
-        [loading, Loading(loading.forces[mirror.image] @ mirror.matrix, None, tuple(patches))]
-    )
+    forces, imposed = loading.forces[mirror.image] @ mirror.matrix, loading.imposed
+    if imposed is not None:
+        is_image = mirror.image < np.arange(len(imposed))
+        imposed = imposed[mirror.image] @ mirror.matrix * is_image[:, None]
+    return total([loading, Loading(forces, None, tuple(patches), imposed=imposed)])

@@ -16,5 +16,5 @@ def overlap(solution: Solution) -> Floats:
     jumps = solution.u[upper] - solution.u[lower[KDTree(points[lower]).query(points[upper])[1]]]
     normals = face_normals(solution.model.mesh, crack)(points[upper])
     # A crack that the load does not disturb has jumps of round-off size, with any sign.
-    largest = np.abs(jumps).max(axis=(0, 1)) + 1e-4 * np.ptp(solution.u[upper], axis=0).max(axis=0)
+    largest = np.abs(jumps).max(axis=(0, 1)) + 1e-4 * np.abs(solution.u[upper]).max(axis=(0, 1))
     return -np.einsum("ni,nil->nl", normals, jumps).min(axis=0) / largest.clip(np.finfo(float).tiny)

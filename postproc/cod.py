@@ -24,7 +24,7 @@ def cod(solution: Solution, curve: FrontCurve, u: Floats) -> Floats | None:
     length = spoke_length(solution.model.mesh.points, upper, curve, u)[:, None, None]
     # opening = (8 K / H) sqrt(r / 2 pi)
     return (terms[0] + terms[1] * np.sqrt(length) / 3) * (
-        solution.material.moduli[:, None] * np.sqrt(2 * np.pi) / 8
+        solution.at(curve.front).moduli[:, None] * np.sqrt(2 * np.pi) / 8
     )
 
 

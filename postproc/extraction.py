@@ -28,6 +28,7 @@ class Extraction:
     near_boundary: Mask  # (p), where a domain reaches the body's surface
     moments: Floats  # (station, m, l), of the quoted K
     integral: Integral
+    contact: Floats  # K (2, p, m, l) of the faces' pressure, and its change from a rougher one
 
     @property
     def K(self) -> Floats:
@@ -38,7 +39,7 @@ class Extraction:
         return (self.s < self.tips[0]) | (self.s > self.tips[1])
 
     def of_loads(self, loads: slice) -> "Extraction":
-        names = ("domains", "corrections", "fits", "T", "T_checks", "moments")
+        names = ("domains", "corrections", "fits", "T", "T_checks", "moments", "contact")
         others = {name: k if k is None else k[..., loads] for name, k in self.others.items()}
         return replace(
             self, others=others, **{name: getattr(self, name)[..., loads] for name in names}
@@ -70,6 +71,7 @@ def extract(solution: Solution, integral: Integral, inset: float) -> Extraction:
         near_boundary=curve.hats(u) @ integral.tube.meets_boundary(max(DOMAINS)) > 1e-6,
         moments=np.einsum("mst,tml->sml", cleaning(curve, swept)[:3], k[0]),
         integral=integral,
+        contact=np.zeros((2, len(s), *k.shape[2:])),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from fem.arrays import Floats
 from postproc.auxiliary import FIELDS
-from postproc.front_curve import FrontCurve, image
+from postproc.front_curve import STRAIGHT, FrontCurve, image
 
 PARITIES = np.array([1, 1, -1, 1])  # of K1, K2, K3 and T, about a plane of symmetry
 # The stations to each side, and the degree: of the quoted fit, of a rougher and of a finer one.
@@ -20,6 +20,7 @@ _WIDE_FITS = ((16, 4), (12, 2), (8, 4), (3, 2))  # the last is noisy, but would 
 # The moments' noise does not fall with the cells' size, so on a refined front a fit takes more of
 # them, by this power of the refinement. Its length shrinks all the same, but for the sharp one's.
 _WIDENING = (0.75, 0.75, 0.75, 1)
+_STUB = 0.4  # of the next edge's length
 
 
 def fits(curve: FrontCurve, swept: bool, u: Floats) -> Floats:
@@ -46,6 +47,9 @@ def _through_mirrors(curve: FrontCurve) -> Floats:
 
     There the end's own moment rests on the cells' stresses in the plane, which are poor where the
     front has a corner. The next station's is a pure volume integral.
+
+    An even field takes the next station's too where a front of straight edges ends in a stub. That
+    lies at a corner of the polygon, where K dips, and not so on the curve that was meant.
     """
     matrices = np.tile(np.eye(curve.stations), (FIELDS, 1, 1))
     if not any(curve.front.parities):
@@ -55,9 +59,18 @@ def _through_mirrors(curve: FrontCurve) -> Floats:
     for end, inner, distance in ((0, 1, curve.s(u)), (-1, -2, 1 - curve.s(u))):
         matrices[odd[end], end] = 0
         matrices[odd[end], end, inner] = weights[end] @ distance / (weights[inner] @ distance)
+        if curve.front.parities[end] and _ends_in_a_stub(curve, end):
+            even, sizes = ~odd[end], weights.sum(axis=1)
+            matrices[even, end, end], matrices[even, end, inner] = 0, sizes[end] / sizes[inner]
     if curve.segments == 1:
         matrices[odd.all(axis=0)] = 0
     return matrices
+
+
+def _ends_in_a_stub(curve: FrontCurve, end: int) -> bool:
+    way = -1 if end else 1
+    lengths, kinks = np.diff(curve.s(np.arange(curve.segments + 1.0)))[::way], curve.kinks[::way]
+    return len(lengths) > 2 and bool(lengths[0] < _STUB * lengths[1] and kinks[1] > STRAIGHT)
 
 
 def _unfolded(curve: FrontCurve) -> tuple[FrontCurve, int]:

@@ -14,6 +14,9 @@ from fem.arrays import Floats, Ints
 from fem.crack import Front
 from fem.elements import LINE3
 
+STRAIGHT = np.radians(1)
+"""A front with sharper kinks is a polygon."""
+
 
 @dataclass(frozen=True)
 class FrontCurve:

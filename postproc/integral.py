@@ -9,10 +9,11 @@ from fem.arrays import Floats, Ints
 from fem.crack import Front
 from fem.elements import Element
 from fem.jit import over_rows
-from fem.loads import FACE_ORDER, surface
-from fem.material import Elastic
-from fem.mesh import touching
+from fem.loads import FACE_ORDER, Loading, surface
+from fem.material import Elastic, Materials
+from fem.mesh import Cells, touching
 from fem.model import Model
+from fem.regions import material_at
 from fem.space import Space
 from fem.sparsity import empty_matrix
 from postproc.auxiliary import FIELDS
@@ -21,6 +22,7 @@ from postproc.fitting import PARITIES
 from postproc.front_curve import FrontCurve
 from postproc.integrand import Line, Tables, add_cells, project_all
 from postproc.solution import Solution
+from postproc.volume_terms import body_terms
 
 DOMAINS = (3, 2, 4)
 """The rings of cells in each domain for K. The first is quoted; the others check it.
@@ -36,17 +38,27 @@ class Integral:
 
     curve: FrontCurve
     tube: Tube
+    material: Elastic  # in which the tube lies
     of_displacements: sparse.bsr_array  # (group field, n i)
-    face_points: Floats  # (g, i)
+    faces: tuple[Cells, ...]  # of the crack, in the tube
+    face_points: Floats  # (g, i), their Gauss points
     of_tractions: sparse.csr_array  # (group field, g i), of the upper face's traction there
 
 
-def interaction_integral(model: Model, space: Space, material: Elastic, front: Front) -> Integral:
+def interaction_integral(
+    model: Model, space: Space, materials: Materials, front: Front
+) -> Integral:
     curve = FrontCurve(front, model.mesh.points[front.nodes])
-    around = tube(model, curve)
-    line = curve.nodes, curve.e3, np.ascontiguousarray(curve.front.normal), curve.front.closed
-    matrix = _volume_terms(space, around, line, material)
-    return Integral(curve, around, matrix, *_face_terms(model, around, curve, line))
+    around, material = tube(model, curve), material_at(model, materials, front)
+    matrix = _volume_terms(space, around, _line(curve), material)
+    sides = model.crack.upper, model.crack.lower
+    faces = tuple(filter(None, (touching(side, around.ring < around.rings) for side in sides)))
+    terms = _face_terms(model.mesh.points, faces, around, curve)
+    return Integral(curve, around, material, matrix, faces, *terms)
+
+
+def _line(curve: FrontCurve) -> Line:
+    return curve.nodes, curve.e3, np.ascontiguousarray(curve.front.normal), curve.front.closed
 
 
 def moments(integral: Integral, solution: Solution) -> tuple[Floats, Floats]:
@@ -58,10 +70,24 @@ def moments(integral: Integral, solution: Solution) -> tuple[Floats, Floats]:
     tractions = solution.face_tractions(integral.face_points)
     values = integral.of_displacements @ solution.amplitudes.reshape(-1, loads)
     values += integral.of_tractions @ tractions.reshape(-1, loads)
+    for k, loading in enumerate(solution.loadings):
+        if loading.in_volume is not None:
+            values[:, k] += _volume_loads(integral, solution.space, loading)
     inside = values.reshape(integral.tube.stations, -1, FIELDS, loads)[:, :-1].cumsum(axis=1)
     inside = inside.swapaxes(0, 1)
     k = inside[np.minimum(DOMAINS, integral.tube.rings) - 1, :, :3]
-    return k, inside[[-1, -2], :, 3] + _front_stresses(solution, integral.curve)
+    return k, inside[[-1, -2], :, 3] + _front_stresses(solution, integral.curve, integral.material)
+
+
+def _volume_loads(integral: Integral, space: Space, loading: Loading) -> Floats:
+    """(group field). On a crack's face, the stress of the strain alone is higher by beta T."""
+    material = integral.material
+    terms = body_terms(space, integral.tube, _line(integral.curve), material, loading)
+    if loading.temperature is None:
+        return terms
+    heat = np.concatenate([space.on_faces(side) @ loading.temperature for side in integral.faces])
+    tractions = np.outer(-material.thermal * heat, integral.curve.front.upward)
+    return terms + integral.of_tractions @ tractions.ravel()
 
 
 def quoted_rows(integral: Integral, weights: Floats) -> sparse.csr_array:
@@ -84,14 +110,13 @@ def k_rows(integral: Integral, weights: Floats) -> sparse.csr_array:
     return sparse.csr_array(sums.tobsr((3, FIELDS)) @ integral.of_displacements)
 
 
-def _front_stresses(solution: Solution, curve: FrontCurve) -> Floats:
+def _front_stresses(solution: Solution, curve: FrontCurve, material: Elastic) -> Floats:
     """The moments (station, l) of what T has beyond its integral: nu E' strain33 + stress22."""
     u, weights = curve.quadrature
     slopes = curve.interpolate(solution.u[curve.front.nodes], u, slope=True)
     along = curve.interpolate(curve.nodes, u, slope=True)
     strain = np.einsum("gi,gil->gl", along, slopes) / curve.speed(u)[:, None] ** 2
     pressure = curve.front.upward @ solution.face_tractions(curve.points(u))
-    material = solution.material
     return weights @ (material.nu * material.moduli[0] * strain - pressure)
 
 
@@ -158,13 +183,12 @@ def _on_side(space: Space, element: Element, side: int) -> Tables:
 
 
 def _face_terms(
-    model: Model, tube: Tube, curve: FrontCurve, line: Line
+    points: Floats, sides: tuple[Cells, ...], tube: Tube, curve: FrontCurve
 ) -> tuple[Floats, sparse.csr_array]:
     """The crack faces add traction q sqrt(2 / (pi r)) to the moments of K, half from each."""
-    points, crack = model.mesh.points, model.crack
-    places, matrices = [], []
-    for faces in (crack.upper, crack.lower):
-        for element, block in touching(faces, tube.ring < tube.rings).items():
+    line, places, matrices = _line(curve), [], []
+    for faces in sides:
+        for element, block in faces.items():
             on, corners = surface(points, {element: block}), block[:, : element.corners]
             q = np.tile(element.linear.values(element.rule(FACE_ORDER)[0]), (len(block), 1))
             corners = np.repeat(corners, len(q) // len(block), axis=0)

@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem.arrays import Floats
+from fem.crack import Front
 from fem.loads import Loading
-from fem.material import Elastic
+from fem.material import Elastic, Materials
 from fem.model import Model
+from fem.regions import material_at
 from fem.space import Space
+from fem.stress import nodal_stress
 
 
 @dataclass(frozen=True)
 class Solution:
     model: Model
-    material: Elastic
+    material: Materials
     loadings: Sequence[Loading]
     space: Space
     amplitudes: Floats  # (function, i, l)
@@ -29,9 +32,23 @@ class Solution:
     @property
     def quadratic(self) -> "Solution":
         """Without the cubic modes: what another solver would find on the mesh."""
-        return replace(
-            self, amplitudes=self.amplitudes - self.correction, correction=0 * self.correction
-        )
+        nodal = np.arange(self.space.size) < len(self.space.points)
+        loadings = [
+            each
+            if each.temperature is None
+            else replace(each, temperature=each.temperature * nodal)
+            for each in self.loadings
+        ]
+        amplitudes = self.amplitudes - self.correction
+        return Solution(self.model, self.material, loadings, self.space, amplitudes, 0 * amplitudes)
+
+    def at(self, front: Front) -> Elastic:
+        return material_at(self.model, self.material, front)
+
+    def stress(self, load: int) -> Floats:
+        """(n, i, j), at the nodes."""
+        temperature = self.loadings[load].temperature
+        return nodal_stress(self.model.mesh, self.material, self.u[..., load], temperature)
 
     def of_loads(self, loads: slice) -> "Solution":
         own = self.amplitudes[..., loads], self.correction[..., loads]

@@ -23,6 +23,7 @@ from fem.elements import QUAD8
 from fem.internal_forces import InternalForces
 from fem.loads import surface
 from fem.mesh import Cells, faces_within, node_mask, select, touching
+from fem.volume_loads import volume_loading
 from postproc.cod import in_modes, opening, spoke_length
 from postproc.front_curve import FrontCurve
 from postproc.solution import Solution
@@ -54,7 +55,7 @@ def vcct(solution: Solution, curve: FrontCurve, u: Floats, modified: bool = True
     alpha, beta = 3 * tip, 1.5 * quarter - 6 * tip
     d, e = terms[0] * np.sqrt(length), terms[1] * length
     energy = alpha * (np.pi * d / 4 + 2 * e / 3) + beta * (d / 3 + e / 4)
-    return np.sign(d) * np.sqrt(np.abs(energy) * solution.material.moduli[:, None])
+    return np.sign(d) * np.sqrt(np.abs(energy) * solution.at(curve.front).moduli[:, None])
 
 
 def _sides(solution: Solution, curve: FrontCurve) -> tuple[Cells, Cells]:
@@ -81,14 +82,25 @@ def _ligament(solution: Solution, curve: FrontCurve, above: Cells, below: Cells)
 
 def _ligament_forces(solution: Solution, above: Cells, below: Cells, curve: FrontCurve) -> Floats:
     """The nodal forces (n, i, l) of the stress on the plane ahead, at and next to the front."""
-    points, u = solution.model.mesh.points, solution.amplitudes
-    flat = u.reshape(-1, u.shape[-1])
-    up, down = (
-        InternalForces(solution.space, cells, solution.material)(flat) for cells in (above, below)
-    )
+    points = solution.model.mesh.points
+    up, down = (_forces_on(solution, cells) for cells in (above, below))
     # The front's nodes also bear a share of the load on the faces behind.
     behind = touching(solution.model.crack.upper, curve.front.mask(len(points)))
-    return (down - up).reshape(u.shape)[: len(points)] / 2 + _face_forces(solution, behind)
+    return (down - up)[: len(points)] / 2 + _face_forces(solution, behind)
+
+
+def _forces_on(solution: Solution, cells: Cells) -> Floats:
+    """What the rest of the body puts on some cells (function, i, l)."""
+    space, u = solution.space, solution.amplitudes
+    forces = InternalForces(space, cells, solution.material)(u.reshape(-1, u.shape[-1]))
+    forces = forces.reshape(u.shape)
+    for k, loading in enumerate(solution.loadings):
+        if loading.in_volume is not None:
+            own = volume_loading(
+                space, cells, solution.material, loading.inertia, loading.temperature
+            )
+            forces[..., k] -= space.forces(own)
+    return forces
 
 
 def _face_forces(solution: Solution, faces: Cells) -> Floats:

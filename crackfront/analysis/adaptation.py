@@ -19,6 +19,7 @@ from fem.statics import Structure, unknowns
 from meshing.imported.refined import refined, solved_part
 from meshing.resolution import Resolution
 from postproc.adjoint import error_shares
+from postproc.front_curve import STRAIGHT
 
 _BULK = 0.8  # the share of the error whose edges are cut; more takes fewer but larger steps
 _DRIFTING = (
@@ -27,7 +28,6 @@ _DRIFTING = (
 )
 _BARRED = "the error is in cells that cannot be cut, at ties, equations or the corners of a front"
 _PATIENCE = 3  # meshes in a row that may fail to take a fifth off the error
-_STRAIGHT = np.radians(1)  # cut at sharper kinks, a front would have the K of a polygon
 
 
 def tolerance_of(case: Case) -> float:
@@ -85,7 +85,7 @@ def _drifting(before: Refined, last: Refined) -> Refined | None:
 
 def _why_stop(last: Refined, tolerance: float) -> str:
     fixed, errors = last.largest(lambda each: each.fixed), [step.error for step in last.steps]
-    kinked = any(front.curve.kinks.max() > _STRAIGHT for front in last.solved.fronts)
+    kinked = any(front.curve.kinks.max() > STRAIGHT for front in last.solved.fronts)
     if kinked and fixed > max(tolerance, 0.7 * last.worst):
         return (
             "the front's edges meet at angles. Put their mid-side nodes on its curve, or use more"
@@ -111,8 +111,9 @@ def _marked(last: Refined, structure: Structure, tolerance: float) -> Mask:
     ):
         curve = front.curve
         middles = curve.front.nodes[1::2]
+        # Cut at its kinks, a front would have the K of a polygon.
         barred[
-            middles[np.maximum(curve.kinks, np.roll(curve.kinks, -1))[: len(middles)] > _STRAIGHT]
+            middles[np.maximum(curve.kinks, np.roll(curve.kinks, -1))[: len(middles)] > STRAIGHT]
         ] = True
         on_fronts[
             middles[curve.locate(curve.u(front.s[along.max(axis=1) > 0.4 * tolerance]))[0]]

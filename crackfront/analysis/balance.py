@@ -1,33 +1,60 @@
-"""The loads on a part that has no supports: refused unless they balance, and then made exact."""
+"""The loads on a body that could move: refused unless they balance, and then made exact."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import require
-from fem.loads import Loading, surface, surface_loading, total, with_resultant
-from fem.mesh import gather
+from fem.loads import Loading, rigid_motions, surface, surface_loading
+from fem.mesh import chosen, joined, keys_of, skin
+from fem.model import Model
 
 _SLACK = 1e-3  # the share of the loads that rounded numbers and meshed areas may leave over
+_EXACT = 1e-12
+
+Motions = Callable[[Floats], Floats]
+"""From points to the displacements (p, i, k) of some rigid motions."""
 
 
-def balanced(name: str, loading: Loading, points: Floats) -> Loading:
-    """What is left over is taken off all the loaded faces, as evenly as can be."""
-    places = np.vstack([surface(points, patch.faces).points for patch in loading.patches])
-    forces = np.vstack([patch.forces for patch in loading.patches])
-    sizes = np.linalg.norm(forces, axis=1)
-    if not sizes.any():
-        return loading
-    centre = sizes @ places / sizes.sum()
-    moments = np.cross(places - centre, forces)
-    for what, parts in (("force", forces), ("moment", moments)):
-        left, whole = parts.sum(axis=0), np.linalg.norm(parts, axis=1).sum()
+def balanced(name: str, loading: Loading, model: Model) -> list[Loading]:
+    """What takes the remainder off the loaded faces, or off all, as evenly as can be."""
+    points, forces = model.mesh.points, loading.forces
+    sizes, freedom = np.linalg.norm(forces, axis=1), model.supports and model.supports.freedom
+    if not sizes.any() or model.supports and not freedom:
+        return []
+    centre, size = sizes @ points / sizes.sum(), np.ptp(points, axis=0).max()
+    motions = freedom.motions if freedom else lambda at: rigid_motions((at - centre) / size)
+    work = np.einsum("ni,nik->k", forces, motions(points))
+    whole = sizes @ np.linalg.norm(motions(points), axis=1)
+    if freedom:
         require(
-            np.linalg.norm(left) <= _SLACK * whole,
-            f"load {name!r} is not in balance: it leaves a {what} of "
-            f"({', '.join(f'{x:z.4g}' for x in left * (np.abs(left) > 1e-6 * whole))}). "
-            "Add [[supports]], or a load of the same name that balances it",
+            bool(np.all(np.abs(work) <= _SLACK * whole)),
+            f"the body is free to {freedom.words}, and load {name!r} would move it. "
+            "Add supports that stop this",
         )
-    faces = gather(pair for patch in loading.patches for pair in patch.faces.items())
-    on = surface(points, faces)
-    rest = with_resultant(on, 0 * on.points, -forces.sum(axis=0), centre, -moments.sum(axis=0))
-    return total([loading, surface_loading(faces, on, rest)])
+    else:
+        _check_balance(name, "force", forces)
+        _check_balance(name, "moment", np.cross(points - centre, forces))
+    exact = np.all(np.abs(work) <= _EXACT * whole)
+    return [] if exact else [_undoing(work, motions, loading, model)]
+
+
+def _check_balance(name: str, what: str, parts: Floats) -> None:
+    left, whole = parts.sum(axis=0), np.linalg.norm(parts, axis=1).sum()
+    require(
+        np.linalg.norm(left) <= _SLACK * whole,
+        f"load {name!r} is not in balance: it leaves a {what} of "
+        f"({', '.join(f'{x:z.4g}' for x in left * (np.abs(left) > 1e-6 * whole))}). "
+        "Add [[supports]] or a displacement, or a load of the same name that balances it",
+    )
+
+
+def _undoing(work: Floats, motions: Motions, loading: Loading, model: Model) -> Loading:
+    if not (faces := joined(*(patch.faces for patch in loading.patches))):
+        faces, cracks = skin(model.mesh.cells), joined(model.crack.upper, model.crack.lower)
+        faces = chosen(faces, ~np.isin(keys_of(faces), keys_of(cracks)))
+    on = surface(model.mesh.points, faces)
+    moves = motions(on.points)
+    gram = np.einsum("g,gik,gil->kl", on.areas, moves, moves)
+    return surface_loading(faces, on, -moves @ np.linalg.solve(gram, work))

@@ -5,6 +5,7 @@ import numpy as np
 from crackfront.cases.case import Case, load_cases
 from crackfront.cases.geometries.body import ClosedForm
 from crackfront.cases.loads import Tension
+from crackfront.cases.materials import elastic
 from crackfront.results.curve import Stations, make_curve
 from crackfront.results.joints import Welds
 from crackfront.results.result import Result
@@ -12,7 +13,8 @@ from crackfront.results.scale import stress_scale
 
 
 def closed_form_result(case: Case, sheet: ClosedForm) -> Result:
-    unit, moduli = sheet.solve(case.material.nu), np.full(3, case.material.E)
+    material = elastic(case.material)
+    unit, moduli = sheet.solve(material.nu), np.full(3, material.E)
     curves, welds = [], []
     for name, loads in load_cases(case).items():
         stress = sum(load.stress for load in loads if isinstance(load, Tension))

@@ -14,6 +14,7 @@ _SOLVER = 2e-5  # of the largest K: what the iterations leave
 _FINER_FIT = 0.6  # the share that counts of the change in K with a finer fit along the front
 _PEAKS, _NOISE = 1.5, 3.0  # the same with the sharp fit, beyond so many times its median
 _T_CHECKS = (0.5, 2.0, 0.5)  # the same of each of `Extraction.T_checks`
+_HEATED = 0.5  # the same of the correction on a swept mesh, which is not graded for a temperature
 _NEARBY = 2.01  # segments to each side, over which a difference may have crossed zero by chance
 
 
@@ -52,8 +53,10 @@ def largest_k(front: Extraction, nominal: Floats) -> Floats:
     """What errors are measured against (l): the largest K away from surfaces.
 
     It is at least 1% of each load's nominal K, since a K of zero has no relative error.
+    For the same reason, the K that the faces' contact takes away counts too.
     """
-    largest = np.abs(front.K[~front.near_surface]).max(axis=(0, 1))
+    both = np.abs([front.K, front.contact[0]])
+    largest = both[:, ~front.near_surface].max(axis=(0, 1, 2))
     return np.maximum(largest, 0.01 * np.abs(nominal)).clip(np.finfo(float).tiny)
 
 
@@ -63,8 +66,11 @@ def shares_of(front: Extraction, solution: Solution, origin: Origin) -> Shares:
     Near nu = 0.5 they leave less, as most of what they mend is noise in the cells' pressure.
     """
     if origin == "swept":
-        less = min(1, (1 - 2 * solution.material.nu) / 0.4) ** 0.75
-        return _GRADED._replace(any_correction=less * _GRADED.any_correction)
+        less = min(1, (1 - 2 * front.integral.material.nu) / 0.4) ** 0.75
+        heated = any(each.temperature is not None for each in solution.loadings)
+        return _GRADED._replace(
+            correction=_HEATED * heated, any_correction=less * _GRADED.any_correction
+        )
     if not front.integral.tube.is_swept:
         return _LOOSE
     smooth = origin == "cad" and not has_sharp_notch(solution.model)
@@ -84,6 +90,9 @@ def estimate(front: Extraction, shares: Shares) -> Estimate:
         + shares.narrow_domain * nearby(narrow)
         + shares.wide_domain * nearby(wide)
     )
+    # Faces in contact cannot give a K1 below zero, so what there is of that is error.
+    overlap = front.K[:, :1].clip(max=0) * front.contact[0].any(axis=(0, 1))
+    cells += nearby(front.contact[1]) + nearby(overlap)
     if gaps := [np.abs(k - front.K).max(axis=1) for k in front.others.values() if k is not None]:
         cells += shares.methods * nearby(np.min(gaps, axis=0)[:, None])
     along = shares.rougher_fit * nearby(rougher) + _FINER_FIT * nearby(finer)

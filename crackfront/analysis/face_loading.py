@@ -5,7 +5,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from crackfront.cases.crack_face import CrackFace, face_stresses, largest_stress, projected_stresses
+from crackfront.cases.crack_face import (
+    CrackFace,
+    face_stresses,
+    field_stresses,
+    largest_stress,
+    projected_stresses,
+    without_shear,
+)
+from crackfront.cases.fields import FieldFile
 from crackfront.cases.geometries.body import Body
 from fem.arrays import Field, Floats
 from fem.crack import face_normals
@@ -20,28 +28,40 @@ from meshing.imported.skin import is_among
 
 
 def face_loading(load: CrackFace, body: Body, model: Model) -> Loading:
-    face = body.face_on(model)
-    largest_stress(load, face.node_places(model), face.size)  # a table must cover the crack
+    face, points = body.face_on(model), model.mesh.points
     normals, loaded = face_normals(model.mesh, model.crack), _loaded(load, body, model)
+    field = load.field if isinstance(load.field, FieldFile) else None
 
-    def turned(points: Floats, stresses: Floats) -> Floats:
-        return np.einsum(
-            "g,gk,gki->gi", loaded(points), stresses, face.axes(points, normals(points))
-        )
+    def stresses(at: Floats, areas: Floats | None = None) -> Floats:
+        if field:
+            return field_stresses(field, at, face.axes(at, normals(at)), areas)
+        if areas is None:
+            return face_stresses(load, face.places(at), face.size)
+        return projected_stresses(load, face.places(at), areas, face.size)
 
-    def traction(points: Floats) -> Floats:
-        return turned(points, face_stresses(load, face.places(points), face.size))
+    def turned(at: Floats, own: Floats) -> Floats:
+        own = own * [0, 1, 0] if body.half_model else own
+        return np.einsum("g,gk,gki->gi", loaded(at), own, face.axes(at, normals(at)))
 
     def loading_of(faces: Cells, sign: int) -> Loading:
-        on = surface(model.mesh.points, faces)
-        stresses = projected_stresses(load, face.places(on.points), on.areas, face.size)
-        require(
-            not (body.half_model and stresses[:, ::2].any()),
-            f"load {load.name!r}: a half model is symmetric, so its faces cannot bear shear",
-        )
-        return surface_loading(faces, on, sign * turned(on.points, stresses))
+        on = surface(points, faces)
+        own = stresses(on.points, on.areas)
+        if body.half_model:
+            why = "a half model is symmetric, so its faces cannot bear shear"
+            own = without_shear(load, own, f"load {load.name!r}: {why}")
+        return surface_loading(faces, on, sign * turned(on.points, own))
 
-    upper = replace(loading_of(model.crack.upper, 1), face_traction=traction)
+    if field:
+        nodes = points[node_mask(model.crack.upper, len(points))]
+        field.covering(nodes, "the crack")
+        largest = float(f"{np.abs(stresses(nodes)).max():.6g}")
+    else:
+        largest = largest_stress(load, face.node_places(model), face.size)
+    upper = replace(
+        loading_of(model.crack.upper, 1),
+        face_traction=lambda at: turned(at, stresses(at)),
+        nominal=largest,
+    )
     if body.half_model:
         return with_image(upper, model.mirrors[0])
     # A swept mesh's faces match, and their loads must balance to the last digit.
@@ -72,5 +92,5 @@ def _across(model: Model, loading: Loading) -> Loading:
     twins, forces = np.arange(len(points)), np.zeros_like(points)
     twins[upper] = lower[KDTree(points[lower]).query(points[upper])[1]]
     forces[twins[upper]] = -loading.forces[upper]
-    patches = (Patch({e: twins[b] for e, b in faces.items()}, -f) for faces, f in loading.patches)
+    patches = (Patch({e: twins[b] for e, b in p.faces.items()}, -p.forces) for p in loading.patches)
     return Loading(forces, patches=tuple(patches))

@@ -49,6 +49,6 @@ def _action(load: Load) -> tuple[str, float]:
             return f"bending about {load.about}", load.stress
         case Pin():
             return "pin", load.force
-        case CrackFace(normal=(pressure,), shear_x=(0.0,), shear_z=(0.0,), table=None):
+        case CrackFace(normal=(pressure,), shear_x=(0.0,), shear_z=(0.0,), table=None, field=None):
             return "pressure", pressure
     return "", 0.0

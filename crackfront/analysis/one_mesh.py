@@ -6,17 +6,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from crackfront.analysis.loading import apply_loads, load_scales, nominal_k
-from crackfront.analysis.pin_contact import contact_reaches, press_pins
-from crackfront.cases.case import Case
+from crackfront.analysis.contact import contact_reaches, nonlinear_loads, pressed
+from crackfront.analysis.loading import apply_loads, crack_root, load_scales, nominal_k
+from crackfront.analysis.materials import materials_of
+from crackfront.cases.case import Case, case_holds
 from crackfront.cases.geometries import body_of
+from crackfront.cases.holding import held_model
 from crackfront.results.scale import Scale
 from fem.arrays import Floats
-from fem.contact import Pressure
+from fem.contact.pads import Pressure
 from fem.jit import on_compiling
-from fem.loads import total
-from fem.material import Elastic
+from fem.loads import Loading, total
 from fem.model import Model
+from fem.regions import within_materials
 from fem.solvers import Solver, fitting
 from fem.space import cubic_space, quadratic_space
 from fem.statics import Structure, unknowns
@@ -39,6 +41,7 @@ class SolvedMesh:
     scales: tuple[Scale, ...]  # of each load case
     nominal: Floats  # (l), the size of K that each load might be expected to give
     pressures: dict[str, Pressure]  # of the load cases that have a pin in contact
+    closures: dict[str, Pressure]  # between the crack's faces, where those may touch
     weights: FaceWeights | None
 
 
@@ -48,7 +51,10 @@ def with_contacts(case: Case, resolution: Resolution) -> Resolution:
 
 
 def mesh_case(case: Case, resolution: Resolution) -> Model:
-    return body_of(case.geometry).mesh(with_contacts(case, resolution))
+    """As its first load case holds it. The resolution's own contacts stand, if it has any."""
+    resolution = resolution if resolution.contacts else with_contacts(case, resolution)
+    model = held_model(case.geometry, case_holds(case), resolution)
+    return within_materials(model, materials_of(case, model))
 
 
 def solve_mesh(
@@ -77,8 +83,8 @@ def solve_model(
 def structure_of(case: Case, model: Model, solver: Solver, weights: bool) -> Structure:
     fitting(solver, unknowns(model))
     space = cubic_space(model) if model.crack.fronts else quadratic_space(model.mesh.points)
-    reuse = weights or bool(contact_reaches(case))
-    return Structure(model, Elastic(case.material.E, case.material.nu), solver, space, reuse)
+    reuse = weights or bool(nonlinear_loads(case))
+    return Structure(model, materials_of(case, model), solver, space, reuse)
 
 
 def solve_structure(
@@ -88,29 +94,57 @@ def solve_structure(
     name = resolution if body_of(case.geometry).origin == "swept" else f"mesh {len(model.cuts) + 1}"
     progress(f"{name}: solving {size:,} unknowns")
     with on_compiling(lambda: progress(COMPILING)):
-        loadings = apply_loads(case, model)
-        pressures = press_pins(case, model, structure, loadings)
-        for load, pressure in pressures.items():
-            loadings[load] = total([loadings[load], pressure.loading])
+        loadings = apply_loads(case, model, space)
+        nominal = nominal_k(case, model, loadings)
+        stresses = nominal / crack_root(model) if model.crack.fronts else nominal
+        contacts = pressed(case, structure, loadings, stresses)
+        for load, found in contacts.items():
+            loadings[load] = total([loadings[load], *(each.loading for each in found if each)])
         integrals = [
             interaction_integral(model, space, structure.material, front)
             for front in model.crack.fronts
         ]
-        forces = np.stack([space.forces(loading) for loading in loadings.values()], axis=-1)
         gauges = [gauge(integral, resolution.inset) for integral in integrals]
-        found = structure.displacements(forces, sparse.vstack(gauges, "csr") if gauges else None)
+        gauged = sparse.vstack(gauges, "csr") if gauges else None
+        solution = _solution(structure, list(loadings.values()), gauged)
 
         progress(f"{name}: extracting K")
-        solution = Solution(model, structure.material, list(loadings.values()), space, *found)
         fronts = tuple(extract(solution, each, resolution.inset) for each in integrals)
+        closures = {load: found.faces for load, found in contacts.items() if found.faces}
+        if any(each.values.any() for each in closures.values()):
+            fronts = _with_contact(fronts, closures, structure, gauged, resolution.inset)
         adjoint = face_weights(model, structure, integrals) if weights else None
     return SolvedMesh(
         resolution,
         size,
         solution,
         fronts,
-        load_scales(case, model),
-        nominal_k(case, model),
-        pressures,
+        load_scales(case, loadings),
+        nominal,
+        {load: found.pin for load, found in contacts.items() if found.pin},
+        closures,
         adjoint,
+    )
+
+
+def _solution(
+    structure: Structure, loadings: list[Loading], gauged: sparse.csr_array | None
+) -> Solution:
+    u = structure.under(loadings, gauged)
+    return Solution(structure.model, structure.material, loadings, structure.space, *u)
+
+
+def _with_contact(
+    fronts: tuple[Extraction, ...],
+    closures: dict[str, Pressure],
+    structure: Structure,
+    gauged: sparse.csr_array | None,
+    inset: float,
+) -> tuple[Extraction, ...]:
+    loadings = [part for each in closures.values() for part in (each.loading, each.doubt) if part]
+    solution = _solution(structure, loadings, gauged)
+    found = (extract(solution, front.integral, inset).K for front in fronts)
+    return tuple(
+        replace(front, contact=np.stack([k[..., ::2], k[..., 1::2]]))
+        for front, k in zip(fronts, found, strict=True)
     )

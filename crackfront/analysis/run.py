@@ -9,16 +9,19 @@ import numpy as np
 
 from crackfront.analysis.adaptation import adapt
 from crackfront.analysis.closed_form import closed_form_result
+from crackfront.analysis.contact import closure_result, contact_result, nonlinear_loads
 from crackfront.analysis.handbook_rows import handbook_curve
 from crackfront.analysis.one_mesh import Progress, solve_mesh
-from crackfront.analysis.pin_contact import contact_result
 from crackfront.analysis.refinement import DEFAULT_TOLERANCE, Refined, refine
 from crackfront.base.choices import own_key
-from crackfront.cases.case import Case, load_cases, require_loads
+from crackfront.cases.case import Case, held_alike, load_cases, require_loads
+from crackfront.cases.fields import FieldFile
+from crackfront.cases.from_deck import deck_notes, left_out_of
 from crackfront.cases.geometries import body_of, closed_form_of
 from crackfront.results.curve import Curve, make_curve, stations_of
-from crackfront.results.result import Result
+from crackfront.results.result import Result, merged
 from crackfront.results.warning import incomplete, left_out_warning, warn_of
+from fem.errors import require
 from fem.solvers import SOLVERS, Solver
 from postproc.closure import overlap
 
@@ -43,7 +46,8 @@ def analyse(case: Case, solver: str = "auto", progress: Progress | None = None) 
     require_loads(case)
     if sheet := closed_form_of(case.geometry):
         return closed_form_result(case, sheet)
-    return result_of(case, solve_case(case, solver, progress))
+    parts = [result_of(each, solve_case(each, solver, progress)) for each in held_alike(case)]
+    return merged(parts, list(load_cases(case)))
 
 
 def solver_named(name: str) -> Solver:
@@ -54,6 +58,11 @@ def solve_case(
     case: Case, solver: str = "auto", progress: Progress | None = None, weights: bool = False
 ) -> Refined:
     require_loads(case)
+    require(
+        len(held_alike(case)) == 1,
+        "these load cases hold the body in different ways, and so cannot share one solution. "
+        "Give a case for each",
+    )
     chosen, report = solver_named(solver), progress or (lambda line: None)
     if body_of(case.geometry).origin != "swept":
         return adapt(case, chosen, report, weights)
@@ -63,7 +72,7 @@ def solve_case(
 
 
 def result_of(case: Case, refined: Refined) -> Result:
-    curves = incomplete(_curves(case, refined), body_of(case.geometry).left_out)
+    curves = incomplete(_curves(case, refined), left_out_of(case))
     notes = tuple(_notes(case, refined))
     contacts = tuple(contact_result(*pair) for pair in refined.solved.pressures.items())
     return Result(
@@ -75,17 +84,20 @@ def result_of(case: Case, refined: Refined) -> Result:
         contacts,
         meshes=refined.steps,
         units=case.units,
+        closures=tuple(closure_result(*pair) for pair in refined.solved.closures.items()),
     )
 
 
 def _curves(case: Case, refined: Refined) -> Iterator[Curve]:
     solved = refined.solved
-    moduli = solved.solution.material.moduli
+    nonlinear = nonlinear_loads(case)
     for index, (name, loads) in enumerate(load_cases(case).items()):
         for number, (front, bounds) in enumerate(
             zip(solved.fronts, refined.estimates, strict=True), 1
         ):
-            k, error = front.K[..., index], bounds.K[:, index]
+            least = [0 if case.face_contact else -np.inf, -np.inf, -np.inf]
+            k, error = front.K[..., index].clip(least), bounds.K[:, index]
+            moduli = front.integral.material.moduli
             curve = partial(
                 make_curve,
                 name,
@@ -93,6 +105,7 @@ def _curves(case: Case, refined: Refined) -> Iterator[Curve]:
                 at=stations_of(front),
                 scale=solved.scales[index],
                 moduli=moduli,
+                linear=name not in nonlinear,
             )
             quoted = replace(
                 curve("integral", k=k, error=error), T=front.T[:, index], T_error=bounds.T[:, index]
@@ -100,8 +113,12 @@ def _curves(case: Case, refined: Refined) -> Iterator[Curve]:
             yield quoted
             for method, values in front.others.items():
                 other = np.full_like(k, np.nan) if values is None else values[..., index]
+                other = other.clip(least)
                 yield curve(method, k=other, error=error + np.abs(other - k).max(axis=1))
-            if known := handbook_curve(body_of(case.geometry), loads, quoted, moduli):
+            closed = name in solved.closures and solved.closures[name].touching
+            if not closed and (
+                known := handbook_curve(body_of(case.geometry), loads, quoted, moduli)
+            ):
                 yield known
 
 
@@ -112,7 +129,7 @@ def warned(case: Case, refined: Refined, depth: int = 1) -> Refined:
     """
     if refined.shortfall:
         warnings.warn(shortfall_note(case, refined), AccuracyWarning, stacklevel=2 + depth)
-    warn_of(left_out_warning(body_of(case.geometry).left_out), stacklevel=2 + depth)
+    warn_of(left_out_warning(left_out_of(case)), stacklevel=2 + depth)
     return refined
 
 
@@ -128,15 +145,30 @@ def shortfall_note(case: Case, refined: Refined) -> str:
 def _notes(case: Case, refined: Refined) -> Iterator[str]:
     if refined.shortfall:
         yield shortfall_note(case, refined)
-    yield from left_out_warning(body_of(case.geometry).left_out)
+    yield from left_out_warning(left_out_of(case))
     if (supports := refined.solved.solution.model.supports) and supports.links is not None:
         yield "The error bar sees only in part how coarse the cells are at ties and equations."
+    if supports and supports.freedom:
+        yield (
+            f"The supports leave the body free to {supports.freedom.words}, and the loads balance. "
+            "If it is part of a symmetric one, it lacks the support of a plane of symmetry."
+        )
     if cuts := len(refined.solved.solution.model.cuts):
         yield f"The mesh was refined {'once' if cuts == 1 else f'{cuts} times'} for the tolerance."
-    yield from (*body_of(case.geometry).notes, *refined.solved.solution.model.notes)
+    yield from (
+        *body_of(case.geometry).notes,
+        *deck_notes(case),
+        *refined.solved.solution.model.notes,
+    )
+    fields = (getattr(load, key, None) for load in case.loads for key in ("table", "field"))
+    yield from dict.fromkeys(
+        note for each in fields if isinstance(each, FieldFile) for note in each.notes
+    )
+    for name in nonlinear_loads(case):
+        yield f"Load {name!r} has contact, so its K is not linear: do not scale it or add to it."
     for name, share in zip(load_cases(case), overlap(refined.solved.solution), strict=True):
-        if share > 0.01:
+        if share > 0.01 and not case.face_contact:
             yield (
-                f"Under load {name!r} the crack's faces pass through each other. Face contact is "
-                "not modelled, so its K holds only as part of a sum that keeps the crack open."
+                f"Under load {name!r} the crack's faces pass through each other. Its K holds "
+                "only as part of a sum that keeps the crack open. Or set face_contact = true."
             )

@@ -1,6 +1,7 @@
 """A case: a geometry, its material, its loads and the accuracy wanted."""
 
 import tomllib
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import (
     BeforeValidator,
     Field,
+    StrictBool,
     ValidationError,
     ValidationInfo,
     field_validator,
@@ -20,28 +22,42 @@ from crackfront.base.files import decode, read_bytes
 from crackfront.base.limits import CASE_BYTES
 from crackfront.base.units import UNITS, units_named
 from crackfront.cases.crack_face import CrackFace
-from crackfront.cases.geometries import KINDS, body_of, kind_of
+from crackfront.cases.fitting import check_load, check_materials
+from crackfront.cases.geometries import KINDS, kind_of
+from crackfront.cases.geometries.body import Holds
 from crackfront.cases.geometries.geometry import Geometry
-from crackfront.cases.geometries.part import Part, face_named, in_units
-from crackfront.cases.loads import Bending, Load, Pin, Tension, Traction
-from crackfront.cases.spec import Number, Positive, Spec, Whole, explain
+from crackfront.cases.geometries.mesh_file import MeshFile, history_of
+from crackfront.cases.geometries.part import Part, in_units
+from crackfront.cases.holding import held_model, holds_of
+from crackfront.cases.loads import (
+    Bending,
+    DeckStep,
+    Displacement,
+    Force,
+    Gravity,
+    Load,
+    Pin,
+    Pressure,
+    Spin,
+    Tension,
+    Traction,
+    in_contact,
+)
+from crackfront.cases.materials import Material, Region
+from crackfront.cases.spec import Number, Spec, Whole, explain
+from crackfront.cases.temperature import Temperature
+from crackfront.formats.meshes import read_mesh
 from fem.errors import InputError, require
+from meshing.resolution import Resolution
 
 Chosen = TypeVar("Chosen", bound=Spec)
 
 GEOMETRIES: dict[str, type[Geometry]] = {name: kind.geometry for name, kind in KINDS.items()}
-LOADS: dict[str, type[Load]] = {
-    load.kind: load for load in (Tension, Bending, Pin, CrackFace, Traction)
-}
-
-
-class Material(Spec):
-    """Isotropic and linear elastic."""
-
-    E: Positive
-    """Young's modulus"""
-    nu: Annotated[Number, Field(gt=-1, lt=0.5)]
-    """Poisson's ratio"""
+_LOADS = (
+    Tension, Bending, Pin, CrackFace, Traction, Pressure, Force, Displacement, Gravity, Spin,
+    Temperature, DeckStep,
+)  # fmt: skip
+LOADS: dict[str, type[Load]] = {load.kind: load for load in _LOADS}
 
 
 class Accuracy(Spec):
@@ -72,9 +88,9 @@ def _of_kind(kinds: dict[str, Any], table: Any, info: ValidationInfo) -> Any:
     return class_of(kinds, table).model_validate(keys, context=info.context)
 
 
-def _listed(loads: Any) -> Any:
-    require(isinstance(loads, list | tuple), "should be a list; in a file, write [[loads]]")
-    return tuple(loads)
+def _listed(key: str, tables: Any) -> Any:
+    require(isinstance(tables, list | tuple), f"should be a list; in a file, write [[{key}]]")
+    return tuple(tables)
 
 
 def _units(name: Any) -> str | None:
@@ -85,12 +101,33 @@ class Case(Spec):
     units: Annotated[str | None, BeforeValidator(_units)] = None
     """labels the results, and is what a CAD file is converted to"""
     geometry: Annotated[Geometry, BeforeValidator(partial(_of_kind, GEOMETRIES))]
-    material: Material
+    material: Material | None = None
+    """only a deck can do without"""
     loads: Annotated[
         Sequence[Annotated[Load, BeforeValidator(partial(_of_kind, LOADS))]],
-        BeforeValidator(_listed),
+        BeforeValidator(partial(_listed, "loads")),
+        Field(validate_default=True),
     ] = ()
     accuracy: Accuracy = Accuracy()
+    materials: (
+        Annotated[Sequence[Region], BeforeValidator(partial(_listed, "materials"))] | None
+    ) = None
+    face_contact: StrictBool | None = None
+    """keeps the crack's faces from passing through each other"""
+
+    @field_validator("loads")
+    @classmethod
+    def _steps_of_a_deck(cls, loads: Sequence[Load], info: ValidationInfo) -> Sequence[Load]:
+        geometry = info.data.get("geometry")
+        if loads or not (geometry and (history := history_of(geometry))):
+            return loads
+        names = [step.name for step in history.steps]
+        return tuple(
+            DeckStep(
+                name=name if names.count(name) == 1 else f"step {step.number}", number=step.number
+            )
+            for name, step in zip(names, history.steps, strict=True)
+        )
 
     @field_validator("geometry")
     @classmethod
@@ -117,44 +154,27 @@ class Case(Spec):
     @model_validator(mode="after")
     def _loads_fit(self) -> Self:
         for load in self.loads:
-            _check_load(load, self.geometry)
+            check_load(load, self.geometry)
         require(
             kind_of(self.geometry).has_levels or self.accuracy.level is None,
             "accuracy.level cannot be used with a mesh, which has no levels. Give a tolerance",
         )
         for name, loads in load_cases(self).items():
-            pins = [load.clearance for load in loads if isinstance(load, Pin)]
+            pins = [load for load in loads if isinstance(load, Pin)]
             require(
-                len(pins) < 2 or set(pins) == {None},
+                len(pins) < 2 or not any(map(in_contact, pins)),
                 f"load {name!r} has more than one pin: "
                 "contact is not linear, so they cannot be added",
             )
+        require(
+            not self.face_contact or bool(kind_of(self.geometry).body),
+            f"face_contact needs a mesh, and {self.geometry.kind} has none",
+        )
+        check_materials(self.geometry, self.material, self.materials or (), self.loads)
+        if isinstance(self.geometry, MeshFile):  # a case is checked whole before it is solved
+            for each in held_alike(self):
+                held_model(self.geometry, case_holds(each), Resolution(1))
         return self
-
-
-def _check_load(load: Load, geometry: Geometry) -> None:
-    kinds = kind_of(geometry).loads
-    require(
-        load.kind in kinds,
-        f"{geometry.kind} cannot take a {load.kind} load. Allowed: {', '.join(kinds)}",
-    )
-    if isinstance(load, Pin) and load.clearance is not None:
-        pins = body_of(geometry).pins
-        require(
-            not getattr(geometry, "front", None),
-            "a pin's clearance cannot be used with a front through given points. Leave it out",
-        )
-        require(
-            bool(pins and pins.seat),
-            f"a pin's clearance needs a hole_crack; {geometry.kind} has no contact",
-        )
-    if isinstance(load, CrackFace) and load.on is not None:
-        require(
-            bool(body_of(geometry).source), f"'on' names sets of a mesh; {geometry.kind} has none"
-        )
-    if isinstance(load, Traction) and isinstance(geometry, Part):
-        for name in load.on:
-            face_named(name, tuple(geometry.faces))
 
 
 def load_cases(case: Case) -> dict[str, list[Load]]:
@@ -163,10 +183,31 @@ def load_cases(case: Case) -> dict[str, list[Load]]:
     return {name: [load for load in case.loads if load.name == name] for name in names}
 
 
+def held_alike(case: Case) -> list[Case]:
+    """The case, split where its load cases differ in what holds the body."""
+    groups: dict[Holds, list[Load]] = defaultdict(list)
+    for loads in load_cases(case).values():
+        groups[holds_of(case.geometry, loads)] += loads
+    if len(groups) < 2:
+        return [case]
+    return [case.model_copy(update={"loads": tuple(loads)}) for loads in groups.values()]
+
+
+def case_holds(case: Case) -> Holds:
+    """Of its first load case."""
+    return holds_of(case.geometry, next(iter(load_cases(case).values()), []))
+
+
 def require_loads(case: Case) -> None:
     require(
         isinstance(case, Case), f"expected a Case, not {case!r}. read_case reads one from a file"
     )
+    if not case.loads and (history := history_of(case.geometry)):
+        require(not history.step_fault, f"the deck's steps cannot be used: {history.step_fault}")
+        require(
+            not history.step_notes,
+            "the deck has no static step with a load: add one, or [[loads]] in a case file",
+        )
     require(bool(case.loads), "the case has no loads: add at least one [[loads]] table")
 
 
@@ -189,13 +230,15 @@ def input_files(case: Case) -> list[Path]:
     """The mesh or part, and the tables, that a case was read from."""
     files = [
         getattr(case.geometry, "file", None),
-        *(getattr(load, "table", None) for load in case.loads),
+        *(getattr(load, key, None) for load in case.loads for key in ("table", "field")),
     ]
     return [Path(file.name) for file in files if file]
 
 
 def read_case(path: str | Path) -> Case:
-    """Read a TOML case file."""
+    """Read a TOML case file, or an .inp deck that is complete by itself."""
+    if Path(path).suffix.lower() == ".inp":
+        return _deck_case(Path(path))
     tables = read_toml(Path(path))
     try:
         require(
@@ -205,6 +248,15 @@ def read_case(path: str | Path) -> Case:
         return case_from(tables, Path(path).parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _deck_case(path: Path) -> Case:
+    """A set named as in our own decks says which face is the upper, and so the sign of K2."""
+    raw = read_mesh(path)
+    assert raw.history
+    require(not raw.history.step_fault, f"{path} cannot be solved: {raw.history.step_fault}")
+    named = any(each.name == "UPPER_FACE" for each in raw.sets)
+    return Case(geometry=MeshFile(file=raw, upper_face="UPPER_FACE" if named else None))
 
 
 def case_from(tables: dict[str, Any], folder: Path) -> Case:

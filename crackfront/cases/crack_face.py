@@ -6,16 +6,20 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import PlainValidator, ValidationInfo, model_validator
+from pydantic import PlainValidator, StrictStr, ValidationInfo, model_validator
 
 from crackfront.base.limits import MAGNITUDE
+from crackfront.cases.fields import FieldFile, field_file
 from crackfront.cases.loads import Load
-from crackfront.cases.spec import Axis, Names, file_path
+from crackfront.cases.spec import Axis, Names, Whole, file_path
 from crackfront.cases.stress_table import STRESSES, StressTable, read_stress_table
 from fem.arrays import Floats
 from fem.errors import require
 from fem.loads import FACE_ORDER
 from fem.projection import projected
+
+_DOUBLINGS = 4  # of a face's panels under a field, whose own steps from cell to cell never settle
+_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])  # from COMPONENTS
 
 
 def _distribution(value: Any) -> Any:
@@ -36,6 +40,10 @@ def _table(value: Any, info: ValidationInfo) -> Any:
     return read_stress_table(file_path(value, info))
 
 
+def _field(value: Any, info: ValidationInfo) -> FieldFile | None:
+    return field_file("stress", value, info)
+
+
 Distribution = Annotated[
     float | Sequence[float] | Callable[[Floats, Floats], Floats], PlainValidator(_distribution)
 ]
@@ -45,7 +53,8 @@ class CrackFace(Load):
     """The uncracked body's stress on the crack's plane, which the faces bear instead.
 
     Each stress is a number; or a polynomial's coefficients, lowest power first; or a
-    function of the arrays x and z, in the units of the case. Or a table gives all three.
+    function of the arrays x and z, in the units of the case. Or a table gives all three, or a
+    field in the body's own axes.
     """
 
     kind: ClassVar[str] = "crack_face"
@@ -60,19 +69,29 @@ class CrackFace(Load):
     """a file with the columns x, optionally z and crack, and any of normal, shear_x and shear_z"""
     on: Names | None = None
     """for a mesh: the sets to load, where not all of the crack's faces"""
+    array: StrictStr | None = None
+    step: Whole | None = None
+    field: Annotated[str | Path | FieldFile | None, PlainValidator(_field)] = None
+    """another solver's results or a table, with the stress tensor; `array` and `step` choose one"""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.table is None:
+        require(
+            bool(self.field) or (self.array, self.step) == (None, None),
+            "array and step are for a field",
+        )
+        require(not (self.table and self.field), "give a table or a field, not both")
+        if not (self.table or self.field):
             require(
                 bool(self.model_fields_set & set(STRESSES)),
-                "give normal, shear_x, shear_z or a table",
+                "give normal, shear_x, shear_z or a table, or a field",
             )
         else:
             terms = [getattr(self, key) for key in STRESSES]
             require(
                 terms == [(0.0,)] * 3,
-                "give a table or stresses, not both; loads with one name add up",
+                f"give a {'table' if self.table else 'field'} or stresses, not both; "
+                "loads with one name add up",
             )
         return self
 
@@ -115,3 +134,25 @@ def largest_stress(load: CrackFace, nodes: Floats, size: tuple[float, ...]) -> f
     if isinstance(load.table, StressTable):
         load.table.check_covers(nodes)
     return float(f"{np.abs(face_stresses(load, nodes, size)).max():.6g}")
+
+
+def field_stresses(
+    field: FieldFile, points: Floats, axes: Floats, areas: Floats | None = None
+) -> Floats:
+    """As `face_stresses`, at points with the crack's axes (p, 3, i) there.
+
+    With `areas` they are Gauss points, which the field must cover, and are for integrating.
+    """
+    if areas is None:
+        values = field(points)
+    else:
+        field.covering(points, "the crack")
+        values = projected(field, points, areas, np.full(3, np.inf), _DOUBLINGS)
+    return np.einsum("pki,pij,pj->pk", axes, values[:, _TENSOR], axes[:, 1])
+
+
+def without_shear(load: CrackFace, stresses: Floats, why: str) -> Floats:
+    """For a half model. A field has a little shear on its plane of symmetry, which is noise."""
+    noise = 0.02 * np.abs(stresses).max() if load.field else 0
+    require(np.abs(stresses[:, ::2]).max() <= noise, why)
+    return stresses * [0, 1, 0]

@@ -3,9 +3,9 @@
 import unicodedata
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, StrictStr, field_validator, model_validator
+from pydantic import Field, StrictBool, StrictStr, field_validator, model_validator
 
-from crackfront.cases.spec import Axis, Names, Number, Spec
+from crackfront.cases.spec import Axis, Direction, Names, Number, Spec, Vector, Whole
 from fem.errors import require
 
 
@@ -50,21 +50,116 @@ class Pin(Load):
     force: Number
     clearance: Annotated[Number, Field(ge=0, le=0.5)] | None = None
     """over the hole's diameter, for a rigid pin in contact; without it, a cosine pressure"""
+    interference: Annotated[Number, Field(gt=0, le=0.05)] | None = None
+    """the same, for a pin that is larger than the hole"""
+    friction: Annotated[Number, Field(ge=0, le=2)] | None = None
+    """Coulomb's coefficient, for a pin in contact"""
+    distribution: Annotated[Literal["cos", "cos2"] | None, Axis] = None
+    """of the pressure, for a pin that is not in contact; "cos" unless given"""
 
     @model_validator(mode="after")
     def _bears(self) -> Self:
+        require(
+            self.clearance is None or self.interference is None,
+            "give clearance or interference, not both",
+        )
         require(
             self.clearance is None or self.force > 0,
             f"force ({self.force:g}) must be positive with a clearance: the pin bears toward +y, "
             "and any other force would lift it off",
         )
+        require(
+            self.friction is None or in_contact(self),
+            "friction needs a pin in contact: give a clearance, which may be 0, or an interference",
+        )
+        require(
+            self.distribution is None or not in_contact(self),
+            "a pin in contact finds its own pressure: leave distribution out",
+        )
         return self
 
 
-class Traction(Load):
-    """A uniform force per area on named sets of a user's mesh."""
+def in_contact(load: Load) -> bool:
+    return isinstance(load, Pin) and (load.clearance, load.interference) != (None, None)
+
+
+class OnFaces(Load):
+    on: Names
+
+
+class Traction(OnFaces):
+    """A uniform force per area."""
 
     kind: ClassVar[str] = "traction"
 
-    on: Names
-    vector: tuple[Number, Number, Number]
+    vector: Vector
+
+
+class Pressure(OnFaces):
+    kind: ClassVar[str] = "pressure"
+
+    pressure: Number
+    in_crack: StrictBool = True
+    """whether it enters the cracks that open on those faces"""
+
+
+class Force(OnFaces):
+    """A force through the faces' centroid and a moment, as tractions that are linear over them."""
+
+    kind: ClassVar[str] = "force"
+
+    vector: Vector = (0.0, 0.0, 0.0)
+    moment: Vector = (0.0, 0.0, 0.0)
+
+    @model_validator(mode="after")
+    def _is_given(self) -> Self:
+        require(bool(self.model_fields_set & {"vector", "moment"}), "give a vector or a moment")
+        return self
+
+
+class Displacement(OnFaces):
+    """It holds the faces in its own load case alone, and in the directions that it gives."""
+
+    kind: ClassVar[str] = "displacement"
+
+    vector: Vector | None = None
+    x: Number | None = None
+    y: Number | None = None
+    z: Number | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        require(
+            (self.vector is None) != (self.x is self.y is self.z is None),
+            "give either vector, or any of x, y and z",
+        )
+        return self
+
+
+def imposed_axes(load: Displacement) -> dict[str, float]:
+    values = load.vector or (load.x, load.y, load.z)
+    return {axis: value for axis, value in zip("xyz", values, strict=True) if value is not None}
+
+
+class Gravity(Load):
+    kind: ClassVar[str] = "gravity"
+
+    vector: Vector
+    """the acceleration"""
+
+
+class Spin(Load):
+    kind: ClassVar[str] = "spin"
+
+    rpm: Number
+    axis: Direction
+    through: Vector = (0.0, 0.0, 0.0)
+    """a point of the axis"""
+
+
+class DeckStep(Load):
+    """All the loads and supports of one static step of the mesh's own deck."""
+
+    kind: ClassVar[str] = "step"
+
+    number: Annotated[Whole, Field(ge=1)]

@@ -28,6 +28,8 @@ Positive = Annotated[Number, Gt(0), AfterValidator(lambda x: _moderate(x, 1 / MA
 Whole = Annotated[
     int, Strict(), BeforeValidator(lambda x: int(x) if isinstance(x, np.integer) else x)
 ]
+Vector = tuple[Number, Number, Number]
+Direction = Annotated[Vector, AfterValidator(lambda vector: _nonzero(vector))]
 Names = Annotated[
     str | Sequence[str],
     BeforeValidator(lambda value: _names(value)),
@@ -41,6 +43,11 @@ def _moderate(value: float, least: float = 0.0) -> float:
         f"should be from {least:g} to {MAGNITUDE:g} in size, not {value:g}. Use other units",
     )
     return value
+
+
+def _nonzero(vector: tuple[float, ...]) -> tuple[float, ...]:
+    require(any(vector), "should be a direction, not zero")
+    return vector
 
 
 def _names(value: Any) -> tuple[str, ...]:

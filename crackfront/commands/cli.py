@@ -41,7 +41,9 @@ WeldsFile = Annotated[
 LoadName = Annotated[
     str | None, typer.Option(metavar="NAME", help="Which load, where there are several.")
 ]
-CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A TOML case file.")]
+CaseFile = Annotated[
+    Path, typer.Argument(metavar="CASE", help="A TOML case file, or a complete .inp deck.")
+]
 CsvFile = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help='Write every point to this file; "-" is standard output.'),
@@ -174,7 +176,8 @@ def view(
         str | None,
         typer.Option(
             metavar="VIEW",
-            help="body, cutaway, rosette, quality, crack, stress, front, contact or weights.",
+            help="body, cutaway, rosette, quality, crack, stress, front, contact, "
+            "closure or weights.",
         ),
     ] = None,
     load: LoadName = None,
@@ -264,14 +267,24 @@ def build(file: CaseFile, output: OutputFile, solver: SolverName = "auto") -> No
 def apply(
     file: WeightsFile,
     table: Annotated[
-        Path, typer.Argument(metavar="STRESS", help="Columns: x, [z,] normal, shear_x, shear_z.")
+        Path,
+        typer.Argument(
+            metavar="STRESS",
+            help="Columns x, [z,] normal, shear_x, shear_z; or a field: .frd, .vtu, .med.",
+        ),
     ],
     csv: CsvFile = None,
+    array: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a field that has several.")
+    ] = None,
+    step: Annotated[
+        int | None, typer.Option(metavar="N", help="Of a field that has several.")
+    ] = None,
 ) -> None:
-    """Compute K for a table of stresses, with no solve."""
+    """Compute K for a table or a field of stresses, with no solve."""
     from crackfront.commands import single
 
-    single.apply_weights(file, table, csv)
+    single.apply_weights(file, table, csv, array, step)
 
 
 @weights.command()

@@ -9,7 +9,7 @@ import numpy as np
 import typer
 
 import crackfront as cf
-from crackfront.analysis.pin_contact import contact_reaches
+from crackfront.analysis.contact import contact_reaches
 from crackfront.analysis.run import analyse
 from crackfront.base.choices import choose
 from crackfront.cases.case import input_files, load_cases
@@ -29,6 +29,7 @@ from crackfront.results.result import result_csv, result_text
 from crackfront.results.summary import contact_line
 from crackfront.weights.angle import NOTE, scan_csv
 from crackfront.weights.uncracked import crack_stresses, face_grid, hole_of
+from crackfront.weights.weights import stress_in
 from fem.errors import ComputeError, require
 
 
@@ -144,10 +145,12 @@ def build_weights(file: Path, output: Path, solver: str) -> None:
     raise typer.Exit(0 if weights.converged else 1)
 
 
-def apply_weights(file: Path, table: Path, csv: Path | None) -> None:
+def apply_weights(
+    file: Path, table: Path, csv: Path | None, array: str | None, step: int | None
+) -> None:
     check_output(csv, file, table)
     with warnings.catch_warnings(action="ignore", category=cf.ModelWarning):  # it is a note too
-        result = cf.read_weights(file).apply(table)
+        result = cf.read_weights(file).apply(stress_in(table, array, step))
     _show(result, csv)
 
 
@@ -193,7 +196,10 @@ def _case(file: Path, output: Path | None, contact: Path | None = None) -> cf.Ca
         check_output(path, file, *input_files(case))
     if contact:
         check_distinct(contact, output)
-        require(bool(contact_reaches(case)), "--contact needs a pin load with a clearance")
+        require(
+            bool(contact_reaches(case)),
+            "--contact needs a pin load with a clearance or an interference",
+        )
     return case
 
 

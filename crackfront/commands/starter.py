@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from crackfront.base.choices import own_key
 from crackfront.base.units import UNITS
-from crackfront.cases.case import Accuracy, Material
+from crackfront.cases.case import Accuracy
 from crackfront.cases.geometries import KINDS
+from crackfront.cases.materials import Material
 from crackfront.cases.spec import Spec
 
 _ACCURACY: dict[str, object] = {"tolerance": 0.005, "level": 2, "inset": 0.02}

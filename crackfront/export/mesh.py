@@ -5,25 +5,27 @@ from pathlib import Path
 
 import numpy as np
 
+from crackfront.analysis.contact import nonlinear_loads
 from crackfront.analysis.loading import apply_loads
+from crackfront.analysis.materials import materials_of
 from crackfront.analysis.one_mesh import Progress, mesh_case
-from crackfront.analysis.pin_contact import contact_reaches
 from crackfront.analysis.run import solve_case, warned
 from crackfront.base.files import check_writable, replacing
-from crackfront.cases.case import Case, require_loads
+from crackfront.cases.case import Case, held_alike, load_cases, require_loads
 from crackfront.cases.crack_face import CrackFace
+from crackfront.cases.from_deck import left_out_of
 from crackfront.cases.geometries import body_of
-from crackfront.export.deck import deck_lines, deck_of
+from crackfront.export.deck import Loaded, deck_lines
+from crackfront.export.share import share_of
 from crackfront.formats.mesh_writers import write_msh, write_vtu
 from crackfront.results.warning import PREFIX, left_out_warning, warn_of
 from fem.arrays import Floats, Ints
 from fem.elements import LINE3
 from fem.errors import require
 from fem.loads import rigid_motions
-from fem.material import Elastic
 from fem.mesh import Cells
 from fem.model import Model
-from fem.stress import VOIGT, nodal_stress
+from fem.stress import VOIGT
 from fem.supports import held_rows
 from fem.symmetry import expansion
 from meshing.imported.sets import all_sets
@@ -43,70 +45,73 @@ def write_mesh(
 ) -> None:
     """Write a case's mesh as .vtu or .msh, or as a complete .inp deck.
 
-    The mesh is that of the case's level, or else level 2. With `solve` it is the one that meets
-    the tolerance, and a .vtu has the displacements and stresses. `collapsed` makes C3D20 of a
-    deck's wedges at the front.
+    The mesh is that of the case's level, or else level 2, or 1 for a part. With `solve` it is the
+    one that meets the tolerance, and a .vtu has the displacements and stresses. `collapsed` makes
+    C3D20 of a deck's wedges at the front.
     """
     path = Path(path)
     suffix = path.suffix.lower()
     require(suffix in SUFFIXES, f"cannot write {path}: the name must end in {', '.join(SUFFIXES)}")
     require(suffix == ".inp" or not collapsed, "collapsed cells are for .inp decks")
     check_writable(path)
-    material, fields = Elastic(case.material.E, case.material.nu), {}
     if suffix == ".inp":
         require_loads(case)
-    if solve or (suffix == ".inp" and contact_reaches(case)):  # a pin's pressure must be found
+    solution = None
+    if solve or (suffix == ".inp" and nonlinear_loads(case)):  # a contact's pressure must be found
         refined = solve_case(case if solve else at_default_level(case), progress=progress)
         solution = warned(case, refined).solved.solution
-        model, forces = solution.model, [loading.forces for loading in solution.loadings]
-    else:
-        model = unsolved_model(case)
-        forces = (
-            [each.forces for each in apply_loads(case, model).values()] if suffix == ".inp" else []
-        )
-    if solve and suffix == ".vtu":
-        fields = dict(solution_fields(case, solution))
+    model = solution.model if solution else unsolved_model(case)
 
     _warn_of_losses(case, model, suffix, solved=bool(solve))
     sets = named_sets(case, model)
     with replacing(path) as draft:
         if suffix == ".inp":
-            deck = deck_of(case, model, forces)
+            parts, order = _loaded(case, model, solution), list(load_cases(case))
+            lines = deck_lines(parts, order, materials_of(case, model), sets, collapsed)
             with draft.open("w", encoding="ascii", newline="\n") as file:
-                file.writelines(
-                    f"{line}\n" for line in deck_lines(model, material, deck, sets, collapsed)
-                )
+                file.writelines(f"{line}\n" for line in lines)
         elif suffix == ".vtu":
+            fields = dict(solution_fields(case, solution)) if solution else {}
             write_vtu(draft, model.mesh.points, model.mesh.cells, sets, fields)
         else:
             write_msh(draft, model.mesh.points, model.mesh.cells, sets)
 
 
+def _loaded(case: Case, model: Model, solution: Solution | None) -> list[Loaded]:
+    if solution:
+        return [Loaded(model, dict(zip(load_cases(case), solution.loadings, strict=True)))]
+    cases = held_alike(case)
+    models = [model, *map(unsolved_model, cases[1:])]
+    return [Loaded(own, apply_loads(each, own)) for each, own in zip(cases, models, strict=True)]
+
+
 def _warn_of_losses(case: Case, model: Model, suffix: str, solved: bool) -> None:
-    lost = [] if solved else left_out_warning(body_of(case.geometry).left_out)
+    lost = [] if solved else left_out_warning(left_out_of(case))
     if suffix != ".inp" and model.supports and model.supports.links is not None:
         lost.append(f"{PREFIX}A {suffix} file cannot hold the mesh's constraints. A deck can.")
-    if suffix == ".inp" and any(isinstance(load, CrackFace) for load in case.loads):
+    on_faces = case.face_contact or any(isinstance(load, CrackFace) for load in case.loads)
+    if suffix == ".inp" and on_faces:
         lost.append(
             f"{PREFIX}The deck has the load on the crack's faces as nodal forces. Its "
-            "displacements "
-            "are right, but do not take K from Abaqus's contour integral, which needs that load "
-            "as a pressure or a traction."
+            "displacements are right, but do not take K from Abaqus's contour integral, which "
+            "needs that load as a pressure or a traction."
         )
     warn_of(lost, stacklevel=3)
 
 
 def at_default_level(case: Case) -> Case:
-    accuracy = case.accuracy.model_copy(
-        update={"level": case.accuracy.level or 2, "tolerance": None}
-    )
+    accuracy = case.accuracy.model_copy(update={"level": _level(case), "tolerance": None})
     return case.model_copy(update={"accuracy": accuracy})
 
 
 def unsolved_model(case: Case) -> Model:
-    """At the case's level, or else at one that is fine enough for quadratic cells."""
+    return mesh_case(case, Resolution(_level(case), inset=case.accuracy.inset))
+
+
+def _level(case: Case) -> int:
+    """The case's, or else one that is fine enough for quadratic cells."""
     usual = 1 if body_of(case.geometry).origin == "cad" else 2  # a part's level 1 is large already
-    return mesh_case(case, Resolution(case.accuracy.level or usual, inset=case.accuracy.inset))
+    return case.accuracy.level or usual
 
 
 def named_sets(case: Case, model: Model) -> dict[str, Cells | Ints]:
@@ -137,16 +142,12 @@ def named_sets(case: Case, model: Model) -> dict[str, Cells | Ints]:
 
 def solution_fields(case: Case, solution: Solution) -> Iterator[tuple[str, Floats]]:
     """The displacement and the stress of each load case, at the nodes, as the deck gives them."""
-    model, material, u = solution.model, solution.material, solution.quadratic.u
-    deck = deck_of(case, model, [loading.forces for loading in solution.loadings])
-    for index, step in enumerate(deck.steps):
-        own = u[..., index]
+    model, solution = solution.model, solution.quadratic
+    share = share_of(model, solution.loadings)
+    for index, (name, held) in enumerate(zip(load_cases(case), share.held, strict=True)):
+        u = solution.u[..., index]
         if not model.supports:  # held as in the deck, so that the two can be compared
             motions = rigid_motions(model.mesh.points / np.ptp(model.mesh.points))
-            own = (
-                own
-                - motions
-                @ np.linalg.lstsq(motions[deck.nodes][step.held], own[deck.nodes][step.held])[0]
-            )
-        yield f"displacement {step.name}", own
-        yield f"stress {step.name}", nodal_stress(model.mesh, material, own)[:, *VOIGT]
+            u = u - motions @ np.linalg.lstsq(motions[share.nodes][held], u[share.nodes][held])[0]
+        yield f"displacement {name}", u
+        yield f"stress {name}", solution.stress(index)[:, *VOIGT]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,11 @@ from scipy import sparse
 
 from crackfront.formats import inp_constraints, inp_mesh, inp_structure
 from crackfront.formats.inp_constraints import Constraints
+from crackfront.formats.inp_history import read_history
 from crackfront.formats.inp_keywords import PARAMETERS, cells_of, floats, read_blocks
 from crackfront.formats.inp_mesh import DeckMesh, DeckSurface, Label, lookup, surface_named
 from crackfront.formats.inp_parts import Placed, flattened
+from crackfront.formats.inp_scope import Names
 from crackfront.formats.inp_surfaces import read_surface
 from fem.arrays import Ints
 from fem.elements import Element
@@ -63,16 +66,19 @@ def read_inp(path: Path) -> RawMesh:
         *["a cyclic *TIE"] * (len(ties) - len(plain)),
         *inp_structure.left_out(deck, blocks),
     ]
+    solids, unlike = _solids(path, deck, numbers), tuple(inp_structure.unlike(deck, blocks))
+    history = read_history(blocks, Names(deck, numbers, found.axes), left_out)
     return RawMesh(
         str(path),
         np.reshape([deck.nodes.get(label, np.zeros(3)) for label in labels], (-1, 3)),
-        _solids(path, deck, numbers),
+        solids,
         tuple(_sets(deck, numbers)),
         _equations(found, numbers),
         tuple(tie for placed in plain for tie in _ties(deck, placed, numbers)),
         precedence=("nodes", "surface", "elements"),  # *BOUNDARY takes sets of nodes
-        notes=(*inp_structure.passed_over(deck), *_ignored(path, blocks)),
-        left_out=tuple(dict.fromkeys(left_out)),
+        notes=tuple(inp_structure.passed_over(deck)),
+        left_out=tuple(dict.fromkeys([*left_out, *unlike])),
+        history=replace(history, unlike=unlike, unused=tuple(_ignored(path, blocks))),
     )
 
 

@@ -57,10 +57,7 @@ def left_out(deck: DeckMesh, blocks: Sequence[Placed]) -> Iterator[str]:
     keywords = dict.fromkeys(_keyword(placed.block) for placed in blocks)
     yield from (f"*{keyword}" for keyword in keywords if keyword in _STIFFENING)
 
-    materials = _materials_of_cells(deck, blocks)
-    solid = {
-        label for label, cell in deck.cells.items() if cell.element and cell.element.dimension == 3
-    }
+    materials, solid = _materials_of_cells(deck, blocks), _solids(deck)
     others = Counter(
         cell.kind
         for label, cell in deck.cells.items()
@@ -70,7 +67,14 @@ def left_out(deck: DeckMesh, blocks: Sequence[Placed]) -> Iterator[str]:
     )
     yield from (f"{count:,} elements of type {kind}" for kind, count in others.items())
 
-    laws = _laws(blocks)
+
+def _solids(deck: DeckMesh) -> set[Label]:
+    return {c for c, cell in deck.cells.items() if cell.element and cell.element.dimension == 3}
+
+
+def unlike(deck: DeckMesh, blocks: Sequence[Placed]) -> Iterator[str]:
+    """What one isotropic material in place of the deck's would leave out."""
+    materials, solid, laws = _materials_of_cells(deck, blocks), _solids(deck), _laws(blocks)
     used = {
         name: laws.get(name, name)
         for name in sorted({materials[c] for c in solid & materials.keys()})

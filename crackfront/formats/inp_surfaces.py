@@ -38,13 +38,15 @@ def read_surface(deck: DeckMesh, placed: Placed) -> None:
             if kind == "NODE":
                 found.nodes |= set(lookup(where, name, scope, deck.node_sets))
             else:
-                found.faces |= _sides(deck, where, lookup(where, name, scope, deck.cell_sets), side)
+                found.faces |= sides_of(
+                    deck, where, lookup(where, name, scope, deck.cell_sets), side
+                )
     own = deck.surfaces.setdefault(scoped(scope, block.option("NAME")), DeckSurface())
     own.faces |= found.faces
     own.nodes |= found.nodes
 
 
-def _sides(
+def sides_of(
     deck: DeckMesh, where: str, labels: list[Label], side: str
 ) -> dict[frozenset[Label], tuple[Element, FaceNodes]]:
     """S1, S2, ... come in the order of our elements' faces. A blank is all the free ones."""

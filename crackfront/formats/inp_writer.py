@@ -1,14 +1,16 @@
 """Input decks for CalculiX and Abaqus."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
 
 from fem.arrays import Floats, Ints, Mask
-from fem.elements import HEX20, TET10, WEDGE15
+from fem.elements import HEX20, TET10, WEDGE15, Element
+from fem.loads import Inertia
 from fem.material import Elastic
 from fem.mesh import Cells, node_mask
 from fem.supports import ONE_WAY, free_directions
@@ -17,21 +19,24 @@ _TYPES = {HEX20: "C3D20", WEDGE15: "C3D15", TET10: "C3D10"}
 _COLLAPSED = [0, 1, 2, 0, 3, 4, 5, 3, 6, 7, 8, 0, 9, 10, 11, 3, 12, 13, 14, 12]
 
 
+class BodyLoad(NamedTuple):
+    inertia: Inertia
+    elements: Ints | None  # their numbers from 0, unless it acts on all
+
+
 @dataclass(frozen=True)
 class DeckStep:
     name: str
     held: Mask  # (n, i)
     forces: Floats  # (n, i)
+    imposed: Floats | None = None  # (n, i)
+    pressures: Sequence[tuple[int, int, float]] = ()  # element and face, from 0, and the pressure
+    body: Sequence[BodyLoad] = ()
+    temperature: Floats | None = None  # (n)
 
 
-def mesh_lines(
-    points: Floats, cells: Cells, sets: dict[str, Cells | Ints], collapse: Mask | None = None
-) -> Iterator[str]:
-    """Nodes, elements and sets. Wedges with their edge 0-3 on `collapse` become C3D20."""
-    yield "*NODE, NSET=NALL"
-    yield from (
-        f"{n}, {x:.13e}, {y:.13e}, {z:.13e}" for n, (x, y, z) in enumerate(points.tolist(), 1)
-    )
+def element_blocks(cells: Cells, collapse: Mask | None = None) -> list[tuple[Element, Ints]]:
+    """In the order of their numbers. Wedges with their edge 0-3 on `collapse` become C3D20."""
     blocks = []
     for element, block in cells.items():
         if element is WEDGE15 and collapse is not None:
@@ -39,8 +44,19 @@ def mesh_lines(
             blocks.append((HEX20, block[at_front][:, _COLLAPSED]))
             block = block[~at_front]
         blocks.append((element, block))
+    return [pair for pair in blocks if len(pair[1])]
+
+
+def mesh_lines(
+    points: Floats, cells: Cells, sets: dict[str, Cells | Ints], collapse: Mask | None = None
+) -> Iterator[str]:
+    """Nodes, elements and sets."""
+    yield "*NODE, NSET=NALL"
+    yield from (
+        f"{n}, {x:.13e}, {y:.13e}, {z:.13e}" for n, (x, y, z) in enumerate(points.tolist(), 1)
+    )
     first = 1
-    for element, block in (pair for pair in blocks if len(pair[1])):
+    for element, block in element_blocks(cells, collapse):
         yield f"*ELEMENT, TYPE={_TYPES[element]}, ELSET=EALL"
         for row in np.c_[first + np.arange(len(block)), block + 1].tolist():
             yield ",\n".join(_rows(row))
@@ -58,11 +74,18 @@ def mesh_lines(
         yield from _rows((nodes + 1).tolist())
 
 
-def material_lines(material: Elastic) -> Iterator[str]:
-    yield "*MATERIAL, NAME=MATERIAL"
-    yield "*ELASTIC"
-    yield f"{material.E:.13g}, {material.nu:.13g}"
-    yield "*SOLID SECTION, ELSET=EALL, MATERIAL=MATERIAL"
+def element_set(name: str, elements: Ints) -> Iterator[str]:
+    yield f"*ELSET, ELSET={name}"
+    yield from _rows((elements + 1).tolist())
+
+
+def material_lines(material: Elastic, name: str = "MATERIAL", cells: str = "EALL") -> Iterator[str]:
+    yield f"*MATERIAL, NAME={name}"
+    yield f"*ELASTIC\n{material.E:.13g}, {material.nu:.13g}"
+    for keyword, value in (("EXPANSION", material.alpha), ("DENSITY", material.density)):
+        if value:
+            yield f"*{keyword}\n{value:.13g}"
+    yield f"*SOLID SECTION, ELSET={cells}, MATERIAL={name}"
 
 
 def held_axes(held: Floats) -> Mask:
@@ -100,15 +123,53 @@ def equation(terms: list[tuple[int, float]]) -> Iterator[str]:
         yield ", ".join(f"{k // 3 + 1}, {k % 3 + 1}, {x:.12e}" for k, x in terms[first : first + 4])
 
 
-def step_lines(step: DeckStep) -> Iterator[str]:
-    yield f"** load {ascii(step.name)[:100]}"
-    yield "*STEP\n*STATIC"
+def steps_lines(steps: Sequence[DeckStep]) -> Iterator[str]:
+    """Each step drops all the loads of the last."""
+    distributed = any(step.pressures or step.body for step in steps)
+    heated = any(step.temperature is not None for step in steps)
+    for number, step in enumerate(steps, 1):
+        for k, load in enumerate(step.body, 1):
+            # Each has a set of its own, since CalculiX takes two spins of one set for one.
+            if load.elements is None:
+                yield f"*ELSET, ELSET=MASS_{number}_{k}\nEALL"
+            else:
+                yield from element_set(f"MASS_{number}_{k}", load.elements)
+    if heated:
+        yield "*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL, 0"
+    for number, step in enumerate(steps, 1):
+        yield f"** load {ascii(step.name)[:100]}"
+        yield "*STEP\n*STATIC"
+        yield from _nodal_lines(step)
+        if distributed:
+            yield "*DLOAD, OP=NEW"
+            yield from (f"{cell + 1}, P{side + 1}, {p:.13e}" for cell, side, p in step.pressures)
+            for k, load in enumerate(step.body, 1):
+                yield from _inertia_lines(f"MASS_{number}_{k}", load.inertia)
+        if heated:
+            yield "*TEMPERATURE, OP=NEW\nNALL, 0"
+            own = [] if step.temperature is None else step.temperature.tolist()
+            yield from (f"{n}, {value:.13e}" for n, value in enumerate(own, 1) if value)
+        yield "*NODE FILE\nU\n*NODE PRINT, NSET=NALL\nU\n*END STEP"
+
+
+def _nodal_lines(step: DeckStep) -> Iterator[str]:
     yield "*BOUNDARY, OP=NEW"
-    yield from (f"{n}, {i}, {i}" for n, i in (np.argwhere(step.held) + 1).tolist())
+    for n, i in np.argwhere(step.held).tolist():
+        value = 0 if step.imposed is None else step.imposed[n, i]
+        yield f"{n + 1}, {i + 1}, {i + 1}" + f", {value:.13e}" * bool(value)
     yield "*CLOAD, OP=NEW"
     loaded = (np.abs(step.forces) > 1e-14 * np.abs(step.forces).max()) & ~step.held
     yield from (f"{n + 1}, {i + 1}, {step.forces[n, i]:.13e}" for n, i in np.argwhere(loaded))
-    yield "*NODE FILE\nU\n*NODE PRINT, NSET=NALL\nU\n*END STEP"
+
+
+def _inertia_lines(cells: str, inertia: Inertia) -> Iterator[str]:
+    def numbers(*values: float) -> str:
+        return ", ".join(f"{x:z.9g}" for x in values)  # CalculiX reads 132 characters
+
+    if size := np.linalg.norm(inertia.gravity):
+        yield f"{cells}, GRAV, {numbers(float(size), *inertia.gravity / size)}"
+    if size := np.linalg.norm(inertia.spin):
+        yield f"{cells}, CENTRIF, {numbers(float(size**2), *inertia.through, *inertia.spin / size)}"
 
 
 def _rows(numbers: list[int]) -> Iterable[str]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from crackfront.base.files import decode
-from fem.arrays import Floats
+from fem.arrays import Floats, Ints
 from fem.elements import HEX20, LINE3, PYRAMID13, QUAD8, TET10, TRIANGLE6, WEDGE15, Element
 from fem.errors import require
 from fem.mesh import gather
@@ -29,7 +29,7 @@ def read_med(path: Path) -> RawMesh:
     import h5py
 
     with h5py.File(path, "r") as file:
-        meshes = {name: _first_step(group) for name, group in file["ENS_MAA"].items()}
+        meshes = {name: first_step(group) for name, group in file["ENS_MAA"].items()}
         solid = [name for name, step in meshes.items() if any(map(_is_solid, step.get("MAI", ())))]
         require(
             len(solid) < 2,
@@ -45,7 +45,7 @@ def read_med(path: Path) -> RawMesh:
         return _mesh(path, step, _groups(families))
 
 
-def _first_step(mesh: Any) -> Any:
+def first_step(mesh: Any) -> Any:
     """Before version 3 a mesh had no time steps."""
     return mesh if "NOE" in mesh else mesh[min(mesh)]
 
@@ -69,25 +69,13 @@ def _groups(families: Any) -> dict[str, list[int]]:
     return groups
 
 
-def _columns(dataset: Any) -> Floats:
+def columns(dataset: Any) -> Floats:
     """MED stores all first values, then all second ones, and so on."""
     return dataset[()].reshape(-1, int(dataset.attrs["NBR"])).T
 
 
 def _mesh(path: Path, step: Any, groups: dict[str, list[int]]) -> RawMesh:
-    blocks = []
-    for kind, cells in step.get("MAI", {}).items():
-        require(
-            kind in _TYPES,
-            f"{path} has cells of the kind {kind}. The solids that work are {SUPPORTED}",
-        )
-        element, nodes = _TYPES[kind], _columns(cells["NOD"]) - 1
-        if element:  # MED's solids are numbered in the other hand
-            nodes = padded(element, nodes)[:, element.flip]
-        blocks.append(
-            (element, nodes, cells["FAM"][()] if "FAM" in cells else np.zeros(len(nodes)))
-        )
-
+    blocks = list(blocks_of(path, step).values())
     sets, of_nodes = [], step["NOE/FAM"][()] if "FAM" in step["NOE"] else []
     for name, families in groups.items():
         if len(nodes := np.flatnonzero(np.isin(of_nodes, families))):
@@ -96,4 +84,19 @@ def _mesh(path: Path, step: Any, groups: dict[str, list[int]]) -> RawMesh:
         if any(len(own) for _, own in members):
             sets.append(set_of_blocks(name, "elements", members))
     solids = gather((e, nodes) for e, nodes, _ in blocks if e and e.dimension == 3)
-    return RawMesh(str(path), _columns(step["NOE/COO"]).astype(float), solids, tuple(sets))
+    return RawMesh(str(path), columns(step["NOE/COO"]).astype(float), solids, tuple(sets))
+
+
+def blocks_of(path: Path, step: Any) -> dict[str, tuple[Element | None, Ints, Ints]]:
+    """For each of MED's kinds of cell, ours, their nodes and their families."""
+    blocks = {}
+    for kind, cells in step.get("MAI", {}).items():
+        require(
+            kind in _TYPES,
+            f"{path} has cells of the kind {kind}. The solids that work are {SUPPORTED}",
+        )
+        element, nodes = _TYPES[kind], columns(cells["NOD"]) - 1
+        if element:  # MED's solids are numbered in the other hand
+            nodes = padded(element, nodes)[:, element.flip]
+        blocks[kind] = element, nodes, cells["FAM"][()] if "FAM" in cells else np.zeros(len(nodes))
+    return blocks

@@ -1,12 +1,14 @@
 """VTK's .vtu files, through VTK. They have no sets, so arrays of whole numbers stand for them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fem.arrays import Floats, Mask
+from crackfront.formats.results import Array, Nodal, cell_by_cell, component, constant_in_cells
+from fem.arrays import Floats, Ints, Mask
 from fem.elements import HEX20, PYRAMID13, QUAD8, TET10, TRIANGLE6, WEDGE15, Element
 from fem.errors import require
 from fem.mesh import gather
@@ -22,20 +24,68 @@ _IN_ROWS = {8: [0, 1, 3, 2], 11: [0, 1, 3, 2, 4, 5, 7, 6]}  # pixels and voxels 
 
 
 def read_vtu(path: Path) -> RawMesh:
-    from vtkmodules.util.numpy_support import vtk_to_numpy
-
     grid = _grid(path)
-    require(grid.GetNumberOfCells() > 0, f"{path} has no cells")
-    convert: Any = vtk_to_numpy
-    try:
-        codes = convert(grid.GetCellTypes())
-    except TypeError:  # before VTK 9.6
-        codes = convert(grid.GetCellTypesArray())
-    starts, nodes = (
-        convert(grid.GetCells().GetOffsetsArray()),
-        convert(grid.GetCells().GetConnectivityArray()),
+    blocks = _blocks(path, grid)
+    sets = [set_of_nodes(name, np.flatnonzero(on)) for name, on in _marked(grid.GetPointData())]
+    for name, on in _marked(grid.GetCellData()):
+        sets.append(
+            set_of_blocks(name, "elements", [(e, own[on[which]]) for e, own, which in blocks])
+        )
+    solids = gather((e, own) for e, own, _ in blocks if e and e.dimension == 3)
+    return RawMesh(
+        str(path), _values(grid.GetPoints().GetData()).astype(float), solids, tuple(sets)
     )
 
+
+def vtu_arrays(path: Path) -> Iterator[Array]:
+    """Six arrays that are named as the components of a stress count as one."""
+    grid = _grid(path)
+    blocks = [(e, own, which) for e, own, which in _blocks(path, grid) if e and e.dimension == 3]
+    cells = gather((e, own) for e, own, _ in blocks)
+    numbers = gather((e, which) for e, _, which in blocks)
+    points = _values(grid.GetPoints().GetData()).astype(float)
+
+    def read(arrays: list[Any], at_nodes: bool) -> Nodal:
+        values = np.column_stack([_values(array) for array in arrays]).astype(float)
+        if at_nodes:
+            return Nodal(points, cells, values)
+        own = [values[numbers[e], None].repeat(block.shape[1], 1) for e, block in cells.items()]
+        return constant_in_cells(path, cell_by_cell(points, cells, own))
+
+    # Of two with one name, the later counts.
+    for data, at_nodes in ((grid.GetCellData(), False), (grid.GetPointData(), True)):
+        arrays = [
+            a for a in map(data.GetArray, range(data.GetNumberOfArrays())) if a and a.GetName()
+        ]
+        for array in arrays:
+            names = tuple(
+                array.GetComponentName(k) or "" for k in range(array.GetNumberOfComponents())
+            )
+            yield Array(array.GetName(), 1, names, partial(read, [array], at_nodes))
+        parts = [a for a in arrays if a.GetNumberOfComponents() == 1 and component(a.GetName())]
+        if parts:
+            names = tuple(array.GetName() for array in parts)
+            yield Array("stress components", 1, names, partial(read, parts, at_nodes))
+
+
+def _values(array: Any) -> Any:
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    if array.GetDataTypeAsString() == "bit":
+        return np.array(list(map(array.GetValue, range(array.GetNumberOfValues()))))
+    return np.asarray(vtk_to_numpy(array))  # type: ignore[no-untyped-call]
+
+
+def _blocks(path: Path, grid: Any) -> list[tuple[Element | None, Ints, Ints]]:
+    """Each kind of cell, with their nodes and their numbers in the file."""
+    require(grid.GetNumberOfCells() > 0, f"{path} has no cells")
+    try:
+        codes = _values(grid.GetCellTypes())
+    except TypeError:  # before VTK 9.6
+        codes = _values(grid.GetCellTypesArray())
+    starts, nodes = map(
+        _values, (grid.GetCells().GetOffsetsArray(), grid.GetCells().GetConnectivityArray())
+    )
     blocks = []
     for code, size in np.unique(np.c_[codes, np.diff(starts)], axis=0).tolist():
         require(
@@ -48,17 +98,7 @@ def read_vtu(path: Path) -> RawMesh:
             nodes[starts[which, None] + _IN_ROWS.get(code, np.arange(size))],
         )
         blocks.append((element, padded(element, own) if element else own, which))
-
-    sets = [
-        set_of_nodes(name, np.flatnonzero(on)) for name, on in _marked(grid.GetPointData(), convert)
-    ]
-    for name, on in _marked(grid.GetCellData(), convert):
-        sets.append(
-            set_of_blocks(name, "elements", [(e, own[on[which]]) for e, own, which in blocks])
-        )
-    solids = gather((e, own) for e, own, _ in blocks if e and e.dimension == 3)
-    points = convert(grid.GetPoints().GetData()).astype(float)
-    return RawMesh(str(path), points, solids, tuple(sets))
+    return blocks
 
 
 def _grid(path: Path) -> Any:
@@ -83,15 +123,10 @@ def _grid(path: Path) -> Any:
     return reader.GetOutput()
 
 
-def _marked(data: Any, convert: Callable[[Any], Floats]) -> Iterator[tuple[str, Mask]]:
+def _marked(data: Any) -> Iterator[tuple[str, Mask]]:
     for array in filter(None, map(data.GetArray, range(data.GetNumberOfArrays()))):
         if array.GetNumberOfComponents() == 1 and array.GetName():
-            plain = array.GetDataTypeAsString() != "bit"
-            values = (
-                convert(array)
-                if plain
-                else np.array(list(map(array.GetValue, range(array.GetNumberOfValues()))))
-            )
+            values = _values(array)
             yield from (
                 (name.strip(), values == value) for name, value in _labels(array.GetName(), values)
             )

@@ -81,12 +81,13 @@ def plot_convergence(result: Result) -> Figure:
             np.array([m.K for m in result.meshes]).T,
             strict=True,
         ):
-            right.semilogx(sizes, 100 * (k - k[-1]) / (k[-1] or 1), "o-", label=f" {name}")
+            finest = k[~np.isnan(k)][-1]
+            right.semilogx(sizes, 100 * (k - finest) / (finest or 1), "o-", label=f" {name}")
         right.set(ylabel="K at mid front less the finest, %")
         right.legend()
         for axes in (left, right):
             axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
-            axes.set(xlabel="unknowns", xlim=(sizes[0] / 1.3, sizes[-1] * 1.3))
+            axes.set(xlabel="unknowns", xlim=(min(sizes) / 1.3, max(sizes) * 1.3))
             axes.xaxis.set_minor_locator(NullLocator())
             axes.grid(alpha=0.3)
         left.yaxis.set_major_formatter("{x:g}")

@@ -14,13 +14,13 @@ from matplotlib.image import imsave
 from crackfront.analysis.one_mesh import Progress, SolvedMesh
 from crackfront.analysis.run import analyse, result_of, solve_case
 from crackfront.base.files import check_writable, write_text
-from crackfront.cases.case import Case, as_toml
+from crackfront.cases.case import Case, as_toml, held_alike, load_cases
 from crackfront.cases.geometries import body_of, closed_form_of
 from crackfront.pictures.checks import checks
 from crackfront.pictures.drawing import body_drawing, sheet_drawing
 from crackfront.pictures.plots import along_fronts, plot_convergence
 from crackfront.results.markup import html_table
-from crackfront.results.result import Result, result_csv, result_html
+from crackfront.results.result import Result, merged, result_csv, result_html
 from crackfront.results.summary import fronts
 from crackfront.sweeps.jobs import versions
 
@@ -55,8 +55,9 @@ def write_report(case: Case, path: str | Path, *, progress: Progress | None = No
         result = analyse(case)
         sections = {"Geometry": _image(sheet_drawing(sheet), "the welds and the crack")}
     else:
-        refined = solve_case(case, progress=progress)
-        result = result_of(case, refined)
+        parts = [(each, solve_case(each, progress=progress)) for each in held_alike(case)]
+        results = [result_of(*part) for part in parts]
+        result, refined = merged(results, list(load_cases(case))), parts[0][1]
         if progress:
             progress("drawing")
         sections = {
@@ -67,8 +68,11 @@ def write_report(case: Case, path: str | Path, *, progress: Progress | None = No
                 _image(along_fronts([c], result.units), "K along a front")
                 for c in fronts(result.curves)
             ),
-            "Mesh and stress": "".join(_views(case, refined.solved)),
-            "Checks": html_table([["check", "finding"], *checks(refined, result)])
+            "Mesh and stress": "".join(v for each, own in parts for v in _views(each, own.solved)),
+            "Checks": "".join(
+                html_table([["check", "finding"], *checks(own, found)])
+                for (_, own), found in zip(parts, results, strict=True)
+            )
             + _image(plot_convergence(result), "convergence"),
         }
     data = _data_url("text/csv", result_csv(result).encode())
@@ -96,8 +100,9 @@ def write_report(case: Case, path: str | Path, *, progress: Progress | None = No
 
 def _inputs(case: Case) -> Iterator[list[str]]:
     sections = as_toml(case)
-    if units := sections.pop("units", None):
-        yield ["", "units", units]
+    for key in ("units", "face_contact"):
+        if value := sections.pop(key, None):
+            yield ["", key, str(value).replace("True", "true")]
     for section, tables in sections.items():
         for table in tables if isinstance(tables, list) else [tables]:
             for k, (key, value) in enumerate(table.items()):
@@ -121,7 +126,11 @@ def _views(case: Case, solved: SolvedMesh) -> Iterator[str]:
     viewer = Viewer(case, solved)
     for k, name in enumerate(viewer.loads):
         viewer.load = name
-        views = ["stress", "front"] if k else overview(viewer)
+        views = (
+            ["stress", "front", *["closure", "crack"] * bool(case.face_contact)]
+            if k
+            else overview(viewer)
+        )
         file = io.BytesIO()
         imsave(
             file,

@@ -21,6 +21,7 @@ from crackfront.pictures.actors import (
 from crackfront.pictures.subject import Shown, Subject
 from crackfront.pictures.vtk_data import patches, scaled_jacobians
 from fem.arrays import Floats
+from fem.contact.pads import Pressure
 from fem.loads import rigid_motions, surface
 from fem.mesh import (
     Cells,
@@ -154,10 +155,7 @@ def front(plotter: Any, subject: Subject, shown: Shown) -> str:
 def contact(plotter: Any, subject: Subject, shown: Shown) -> str:
     assert shown.pressure is not None
     points, bore = subject.points, subject.model.mesh.surfaces["bore"]
-    values = np.zeros(len(points))
-    values[shown.pressure.nodes] = shown.pressure.values
-    lines = edges(bore)
-    values[lines[:, 2]] = values[lines[:, :2]].mean(axis=1)
+    values = _at_nodes(shown.pressure, bore, len(points))
 
     def upper(cells: Cells) -> Cells:
         return select(cells, lambda block: points[block, 1].mean(axis=1) > 0)
@@ -179,6 +177,27 @@ def contact(plotter: Any, subject: Subject, shown: Shown) -> str:
         slant=0.3,
     )
     return "the pin's pressure on the bore, seen from below"
+
+
+def closure(plotter: Any, subject: Subject, shown: Shown) -> str:
+    assert shown.closure is not None
+    _lower_half(plotter, subject, color=None)
+    upper = subject.model.crack.upper
+    values = _at_nodes(shown.closure, upper, len(subject.points))
+    # Along an edge that bears the rest, the pressure has no limit.
+    top = float(np.percentile(values[values > 0], 80)) if shown.closure.touching else 1.0
+    add_faces(
+        plotter, subject.points, upper, values, "face pressure", clim=(0, top), cmap="inferno_r"
+    )
+    _outline(plotter, subject, subject.points)
+    return f"the faces' pressure: {100 * shown.closure.touching:.0f}% closed, and open where pale"
+
+
+def _at_nodes(pressure: Pressure, faces: Cells, size: int) -> Floats:
+    values, lines = np.zeros(size), edges(faces)
+    values[pressure.nodes] = pressure.values
+    values[lines[:, 2]] = values[lines[:, :2]].mean(axis=1)
+    return values
 
 
 def weights(plotter: Any, subject: Subject, shown: Shown) -> str:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fem.arrays import Floats
-from fem.contact import Pressure
+from fem.contact.pads import Pressure
 from fem.mesh import (
     Cells,
     components,
@@ -83,4 +83,5 @@ class Shown:
     k: tuple[Floats, ...] = ()  # (s, K1, K2, K3) on each front
     pressure: Pressure | None = None
     weights: Callable[[], tuple[Floats, Floats]] | None = None  # points on the crack, and h there
+    closure: Pressure | None = None  # between the crack's faces
     magnify: float = 1.0

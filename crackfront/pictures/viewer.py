@@ -16,7 +16,7 @@ from crackfront.analysis.loading import apply_loads
 from crackfront.analysis.one_mesh import Progress, SolvedMesh, solve_model
 from crackfront.analysis.run import solve_case, warned
 from crackfront.base.choices import choose, own_key
-from crackfront.cases.case import Case, load_cases
+from crackfront.cases.case import Case, held_alike, load_cases
 from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.geometries import body_of
 from crackfront.export.mesh import named_sets, solution_fields, unsolved_model
@@ -37,15 +37,15 @@ from crackfront.pictures.vtk_data import unstructured_grid
 from crackfront.results.warning import ModelWarning
 from fem.arrays import Floats
 from fem.errors import ComputeError, InputError, require
+from fem.loads import Loading
 from fem.mesh import node_mask
 from fem.solvers import SOLVERS
-from fem.stress import nodal_stress
 from meshing.cad.description import CrackedSolid
 from meshing.cad.survey import survey
 from postproc.fitting import fits
 
 OF_THE_MESH = ("body", "cutaway", "rosette", "quality")
-OF_THE_SOLUTION = ("crack", "stress", "front", "contact", "weights")
+OF_THE_SOLUTION = ("crack", "stress", "front", "contact", "closure", "weights")
 KEYS = "Left, Right: view    Up, Down: load    +, -: scale    q: quit"
 
 
@@ -64,9 +64,8 @@ class Viewer:
     def views(self) -> list[str]:
         if not self._solved:
             return list(OF_THE_MESH)
-        solved = [
-            v for v in OF_THE_SOLUTION if v != "contact" or self.load in self._solved.pressures
-        ]
+        having = {"contact": self._solved.pressures, "closure": self._solved.closures}
+        solved = [v for v in OF_THE_SOLUTION if self.load in having.get(v, self.loads)]
         return [*OF_THE_MESH[:3], *solved, OF_THE_MESH[3]]
 
     def draw(self, plotter: Any, view: str, keys: bool = False) -> None:
@@ -79,7 +78,7 @@ class Viewer:
         caption = getattr(scenes, view)(
             plotter, self._subject, replace(self._shown(self.load), magnify=self.magnify)
         )
-        if self.load and view in ("body", "crack", "stress", "front", "contact"):
+        if self.load and view in ("body", "crack", "stress", "front", "contact", "closure"):
             name = (
                 self.load[:40]
                 .replace("$", "\N{FULLWIDTH DOLLAR SIGN}")
@@ -123,18 +122,28 @@ class Viewer:
 
     def _of_load(self, name: str) -> Shown:
         if not self._solved:
-            return Shown(self._loadings[name].forces if name else None)
+            return Shown(_on_surface(self._loadings[name]) if name else None)
         solution, index = self._solved.solution.quadratic, self.loads.index(name)
-        tensor = nodal_stress(solution.model.mesh, solution.material, solution.u[..., index])
+        tensor = solution.stress(index)
         deviator = tensor - np.trace(tensor, axis1=1, axis2=2)[:, None, None] * np.eye(3) / 3
         return Shown(
-            solution.loadings[index].forces,
+            _on_surface(solution.loadings[index]),
             solution.u[..., index],
             np.sqrt(1.5 * np.sum(deviator**2, axis=(1, 2))),
             tuple(np.c_[f.s, f.K_at(f.s.clip(*f.tips))[..., index]] for f in self._solved.fronts),
             self._solved.pressures.get(name),
             cache(partial(_mid_front_weights, self._case, self._solved)),
+            self._solved.closures.get(name),
         )
+
+
+def _on_surface(loading: Loading) -> Floats:
+    """The nodal forces that arrows can show."""
+    in_volume = loading.in_volume
+    if in_volume is None:
+        return loading.forces
+    forces = loading.forces - in_volume[0, : len(loading.forces)]
+    return np.where(np.abs(forces) > 1e-9 * np.abs(in_volume).max(), forces, 0)
 
 
 def view(
@@ -149,15 +158,17 @@ def view(
 ) -> None:
     """Open a window, draw in a notebook, or write a .png with no screen.
 
-    `show` is "body", "cutaway", "rosette", "quality", "crack", "stress", "front", "contact" or
-    "weights". Without it a picture has four of them. The first four need no solve. `scale`
-    multiplies the magnification of the displacements.
+    `show` is "body", "cutaway", "rosette", "quality", "crack", "stress", "front", "contact",
+    "closure" or "weights". Without it a picture has four of them. The first four need no solve.
+    `scale` multiplies the magnification of the displacements.
     """
     show = show and own_key(show, [*OF_THE_MESH, *OF_THE_SOLUTION], "view")
     require(solve or show not in OF_THE_SOLUTION, f"the view {show!r} needs a solve")
     require(0 < scale < np.inf, f"scale must be positive, not {scale:g}")
     if load is not None:
         choose("load", load, list(load_cases(case)))
+    require(show != "closure" or bool(case.face_contact), "the view 'closure' needs face_contact")
+    case = next(each for each in held_alike(case) if load is None or load in load_cases(each))
     in_notebook = "ipykernel" in sys.modules
     if output:
         check_png(Path(output))
@@ -206,7 +217,8 @@ def _unmeshed(cracked: CrackedSolid, output: str | Path | None) -> None:
 
 
 def overview(viewer: Viewer) -> list[str]:
-    return ["body", "stress", "front", "rosette"] if "stress" in viewer.views else list(OF_THE_MESH)
+    last = "closure" if "closure" in viewer.views else "rosette"
+    return ["body", "stress", "front", last] if "stress" in viewer.views else list(OF_THE_MESH)
 
 
 def grid(case: Case, *, solve: bool = False) -> pv.UnstructuredGrid:
@@ -221,7 +233,7 @@ def grid(case: Case, *, solve: bool = False) -> pv.UnstructuredGrid:
 
 
 def _mid_front_weights(case: Case, solved: SolvedMesh) -> tuple[Floats, Floats]:
-    pressed = case.model_copy(update={"loads": [CrackFace(normal=1)]})
+    pressed = case.model_copy(update={"loads": [CrackFace(normal=1)], "face_contact": None})
     found = solve_model(
         pressed,
         solved.solution.model,

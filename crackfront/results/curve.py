@@ -39,6 +39,7 @@ COLUMNS = (
     *Point._fields[4:],
     "fringe_angle",
     "T_error",
+    "linear",
 )
 
 
@@ -74,6 +75,8 @@ class Curve:
     """in degrees, of the photoelastic fringes' loops at the tip; with Choi and Cho's formula"""
     T_error: Floats = field(default_factory=lambda: np.array(np.nan))
     """bounds T"""
+    linear: bool = True
+    """false with contact: then K must not be scaled, or added to another"""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "T_error", np.broadcast_to(self.T_error, np.shape(self.s)))
@@ -135,6 +138,7 @@ def make_curve(
     k: Floats,
     error: Floats,
     moduli: Floats,
+    linear: bool = True,
 ) -> Curve:
     """The curve of K (p, m), with its flags and without T."""
     # Round-off differs from run to run, and would show as K of 1e-14 where there is none.
@@ -156,6 +160,7 @@ def make_curve(
         (float(at.tips[0]), float(at.tips[1])),
         float(scale.value),
         scale.formula,
+        linear=linear,
     )
 
 
@@ -171,6 +176,7 @@ def curve_rows(curve: Curve) -> Iterator[list[object]]:
             *point[4:],
             curve.fringe_angle,
             curve.T_error[k].item(),
+            int(curve.linear),
         ]
 
 

@@ -1,4 +1,4 @@
-"""What a pin or a spot weld bears."""
+"""What a pin, a spot weld or a closed crack bears."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -16,11 +16,20 @@ class Contact:
     z: Floats
     pressure: Floats
     angle: float
-    """the whole angle of contact in degrees, averaged through the thickness"""
+    """the whole angle of contact in degrees, of the pressure averaged through the thickness"""
 
     @property
     def peak(self) -> float:
         return float(self.pressure.max())
+
+
+class Closure(NamedTuple):
+    """Where the crack's faces press on each other."""
+
+    load: str
+    area: float
+    share: float
+    """of the crack's whole area"""
 
 
 class Welds(NamedTuple):

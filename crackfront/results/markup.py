@@ -5,7 +5,7 @@ from html import escape
 
 from crackfront.base.units import Units
 from crackfront.results.curve import Curve
-from crackfront.results.joints import Contact, Welds
+from crackfront.results.joints import Closure, Contact, Welds
 from crackfront.results.summary import (
     HEADINGS,
     contact_line,
@@ -32,7 +32,7 @@ def html_table(cells: list[list[str]]) -> str:
 def summary_html(
     curves: Sequence[Curve],
     welds: Sequence[Welds],
-    contacts: Sequence[Contact],
+    contacts: Sequence[Contact | Closure],
     verdict: str,
     notes: Sequence[str],
     units: Units | None,

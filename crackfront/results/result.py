@@ -1,9 +1,9 @@
 """All that one case gives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from crackfront.base.files import write_text
 from crackfront.base.units import units_named
 from crackfront.formats.csv_writer import csv_text
 from crackfront.results.curve import COLUMNS, Curve, curve_rows
-from crackfront.results.joints import Contact, Welds
+from crackfront.results.joints import Closure, Contact, Welds
 from crackfront.results.markup import summary_html
 from crackfront.results.summary import summary
 from fem.arrays import Floats
@@ -26,7 +26,8 @@ class Step(NamedTuple):
     error: float
     """as a result's"""
     K: Floats
-    """for each load, the largest of the three at the middle of the first front"""
+    """for each load, the largest of the three at the middle of the first front, or NaN if the mesh
+    was not that load's"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +42,15 @@ class Result:
     notes: tuple[str, ...] = ()
     """what the reader of the numbers should know"""
     contacts: tuple[Contact, ...] = ()
-    """of the load cases that have a pin with a clearance"""
+    """of the load cases that have a pin in contact"""
     welds: tuple[Welds, ...] = ()
     meshes: tuple[Step, ...] = ()
     version: str = __version__
     """of the crackfront that computed it"""
     units: str | None = None
     """the case's, where it states them"""
+    closures: tuple[Closure, ...] = ()
+    """of each load case, with `face_contact`"""
 
     def curve(self, load: str | None = None, front: int = 1, method: str | None = None) -> Curve:
         """One curve: unless given, of the only load, and by the method to quote."""
@@ -72,6 +75,33 @@ class Result:
         return result_html(self)
 
 
+def merged(parts: Sequence[Result], loads: list[str]) -> Result:
+    """One result of several that have other load cases, which come in the order given."""
+    if len(parts) == 1:
+        return parts[0]
+
+    def in_order(name: str) -> tuple[Any, ...]:
+        items = (item for part in parts for item in getattr(part, name))
+        return tuple(sorted(items, key=lambda item: loads.index(item.load)))
+
+    def widened(step: Step, part: Result) -> Step:
+        own = dict(zip(dict.fromkeys(curve.load for curve in part.curves), step.K, strict=True))
+        return step._replace(K=np.array([own.get(load, np.nan) for load in loads]))
+
+    shortfalls_first = sorted(parts, key=lambda part: part.converged)
+    return Result(
+        in_order("curves"),
+        all(part.converged for part in parts),
+        max(part.error for part in parts),
+        max(part.unknowns for part in parts),
+        tuple(dict.fromkeys(note for part in shortfalls_first for note in part.notes)),
+        in_order("contacts"),
+        meshes=tuple(widened(step, part) for part in parts for step in part.meshes),
+        units=parts[0].units,
+        closures=in_order("closures"),
+    )
+
+
 def rows(result: Result) -> Iterator[list[object]]:
     """The cells under COLUMNS."""
     return (row for curve in result.curves for row in curve_rows(curve))
@@ -83,7 +113,11 @@ def result_csv(result: Result) -> str:
 
 def result_text(result: Result) -> str:
     return summary(
-        result.curves, result.welds, result.contacts, _verdict(result), units_named(result.units)
+        result.curves,
+        result.welds,
+        (*result.contacts, *result.closures),
+        _verdict(result),
+        units_named(result.units),
     )
 
 
@@ -91,7 +125,7 @@ def result_html(result: Result) -> str:
     return summary_html(
         result.curves,
         result.welds,
-        result.contacts,
+        (*result.contacts, *result.closures),
         _verdict(result),
         result.notes,
         units_named(result.units),

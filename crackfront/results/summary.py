@@ -7,7 +7,7 @@ import numpy as np
 
 from crackfront.base.units import Units
 from crackfront.results.curve import Curve
-from crackfront.results.joints import Contact, Welds
+from crackfront.results.joints import Closure, Contact, Welds
 
 HEADINGS = ("", "s", "method", "K1", "K2", "K3", "error", "T", "T error", "F1", "flag")
 _PLANE = ", a 2D value: expect a mean G between its K^2 / E and (1 - nu^2) K^2 / E"
@@ -16,7 +16,7 @@ _PLANE = ", a 2D value: expect a mean G between its K^2 / E and (1 - nu^2) K^2 /
 def summary(
     curves: Sequence[Curve],
     welds: Sequence[Welds],
-    contacts: Sequence[Contact],
+    contacts: Sequence[Contact | Closure],
     verdict: str,
     units: Units | None,
 ) -> str:
@@ -25,7 +25,12 @@ def summary(
     return "\n\n".join([*blocks, "\n".join([*map(contact_line, contacts), verdict])])
 
 
-def contact_line(contact: Contact) -> str:
+def contact_line(contact: Contact | Closure) -> str:
+    if isinstance(contact, Closure):
+        return (
+            f"faces under load {contact.load!r}: closed over an area of {contact.area:.3g}, "
+            f"{100 * contact.share:.0f}% of the crack"
+        )
     return (
         f"pin of load {contact.load!r}: in contact over {contact.angle:.0f} degrees, "
         f"with a peak pressure of {contact.peak:.4g}"

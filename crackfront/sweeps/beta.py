@@ -11,7 +11,8 @@ from crackfront.cases.case import load_cases
 from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.geometries import body_of, closed_form_of
 from crackfront.cases.geometries.body import Span
-from crackfront.cases.loads import Pin
+from crackfront.cases.loads import Pin, in_contact
+from crackfront.results.warning import PREFIX, warn_of
 from crackfront.sweeps.reference import place_of, point_name
 from crackfront.sweeps.runner import Run, Sweep
 from fem.errors import ComputeError, InputError, require
@@ -59,6 +60,7 @@ def save_beta(
             f"{path} was not written: a beta file cannot show that cases failed or fell short"
         )
     rows = [_row(run, point_name(point), load, front) for run in done.runs]
+    _check_linear(done, load)
     way = _abscissa(rows)
     rows.sort(key=lambda row: _ratio(row.spans[way]))
     stresses = _stresses(done, rows, load)
@@ -68,6 +70,22 @@ def save_beta(
     )
     write_text(path, "".join(lines))
     return Beta(rows[0].spans[way], stresses[0])
+
+
+def _check_linear(done: Sweep, load: str | None) -> None:
+    """Whoever reads the file scales it. A loose pin's K is nearly in proportion to its force."""
+    for case in (run.case for run in done.runs if run.case):
+        loads = load_cases(case)
+        name = choose("load", load, list(loads))
+        require(
+            not case.face_contact
+            and not any(getattr(each, "interference", 0) for each in loads[name]),
+            f"load {name!r} has contact, so its K is not linear, and a beta file would scale it",
+        )
+        if any(map(in_contact, loads[name])):
+            note = f"Load {name!r} has a pin in contact, so this beta holds at its own force alone."
+            return warn_of([PREFIX + note], stacklevel=4)
+    return None
 
 
 def _abscissa(rows: list[_Row]) -> int:

@@ -8,8 +8,13 @@ from scipy import sparse
 
 from crackfront.analysis.refinement import DEFAULT_TOLERANCE
 from crackfront.cases.case import Case, as_toml
-from crackfront.cases.geometries import kind_of
+from crackfront.cases.fields import FieldFile
+from crackfront.cases.from_deck import taken
+from crackfront.cases.geometries import body_of, kind_of
+from crackfront.cases.geometries.mesh_file import history_of
+from crackfront.cases.point_table import PointTable
 from crackfront.cases.stress_table import StressTable
+from crackfront.formats.results import Nodal
 from fem.errors import InputError
 from meshing.cad.description import CadFile
 from meshing.imported.raw import NamedSet, RawMesh
@@ -20,6 +25,10 @@ def key_of(case: Case, loads: bool = True) -> str:
     tables = as_toml(case, keep=True)
     if not case.accuracy.level and kind_of(case.geometry).has_levels:
         tables["accuracy"].setdefault("tolerance", DEFAULT_TOLERANCE)
+    if (history := history_of(case.geometry)) and taken(case):
+        tables["deck"] = history.digest
+    if case.materials and (raw := body_of(case.geometry).source):
+        tables["solids"] = [each.solids for each in raw.sets]
     # "method" never changes, or no stored case would be found again.
     tables |= {"method": 1} if loads else {"loads": None}
     return hashlib.sha256(
@@ -46,7 +55,12 @@ def _content(value: object) -> object:
         case CadFile():
             return hashlib.sha256(value.content).hexdigest()
         case NamedSet():
-            return vars(value)
+            own = {key: each for key, each in vars(value).items() if key != "solids"}
+            return own | {"solid": value.solid}
+        case FieldFile(data=Nodal() as field):
+            return field.points, {e.name: block for e, block in field.cells.items()}, field.values
+        case FieldFile(data=PointTable() as table):
+            return table.axes, table.places, table.values
         case sparse.csr_array():
             return value.indptr, value.indices, value.data
     raise InputError(

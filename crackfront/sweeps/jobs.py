@@ -9,10 +9,10 @@ import numpy as np
 
 from crackfront import __version__
 from crackfront.analysis.adaptation import first_resolution, tolerance_of
-from crackfront.analysis.one_mesh import SolvedMesh, solve_model
+from crackfront.analysis.one_mesh import SolvedMesh, mesh_case, solve_model
 from crackfront.analysis.refinement import estimated, refine
 from crackfront.analysis.run import analyse, result_of
-from crackfront.cases.case import Case, load_cases
+from crackfront.cases.case import Case, case_holds, held_alike, load_cases
 from crackfront.cases.geometries import body_of
 from crackfront.results.result import Result
 from fem.errors import ComputeError, InputError
@@ -37,7 +37,7 @@ def run_job(job: Job, expected_version: str) -> dict[str, Outcome]:
     if __version__ != expected_version:
         raise ComputeError(f"a worker has crackfront {__version__}, not {expected_version}")
     try:
-        shared = (len(job.cases) > 1 or job.contacts) and not _is_adapted(job)
+        shared = (len(job.cases) > 1 or job.contacts) and _can_share(job)
         results = _together(job) if shared else [analyse(case) for case in job.cases.values()]
     except (InputError, ComputeError) as error:
         if len(job.cases) == 1:
@@ -61,10 +61,12 @@ def versions() -> tuple[tuple[str, str], ...]:
     return tuple(found)
 
 
-def _is_adapted(job: Job) -> bool:
-    """A mesh that is not swept is cut to suit each case's own loads."""
+def _can_share(job: Job) -> bool:
+    """Not where a mesh is cut to suit each case's own loads, or where those hold it differently."""
     first = next(iter(job.cases.values()))
-    return tolerance_of(first) < np.inf and body_of(first.geometry).origin != "swept"
+    holds = {case_holds(each) for case in job.cases.values() for each in held_alike(case)}
+    adapted = tolerance_of(first) < np.inf and body_of(first.geometry).origin != "swept"
+    return len(holds) == 1 and not adapted
 
 
 def _together(job: Job) -> list[Result]:
@@ -80,7 +82,7 @@ def _together(job: Job) -> list[Result]:
 
     @cache
     def solve(resolution: Resolution) -> SolvedMesh:
-        model = body_of(first.geometry).mesh(replace(resolution, contacts=job.contacts))
+        model = mesh_case(first, replace(resolution, contacts=job.contacts))
         return solve_model(merged, model, resolution, SOLVERS["auto"], lambda line: None)
 
     def own_loads(k: int, resolution: Resolution) -> SolvedMesh:
@@ -100,9 +102,10 @@ def _together(job: Job) -> list[Result]:
 
 def _share(solved: SolvedMesh, loads: slice, prefix: str) -> SolvedMesh:
     """One case's load cases out of a mesh solved for all."""
-    pressures = {
-        n.removeprefix(prefix): p for n, p in solved.pressures.items() if n.startswith(prefix)
-    }
+    pressures, closures = (
+        {n.removeprefix(prefix): p for n, p in each.items() if n.startswith(prefix)}
+        for each in (solved.pressures, solved.closures)
+    )
     return replace(
         solved,
         solution=solved.solution.of_loads(loads),
@@ -110,4 +113,5 @@ def _share(solved: SolvedMesh, loads: slice, prefix: str) -> SolvedMesh:
         scales=solved.scales[loads],
         nominal=solved.nominal[loads],
         pressures=pressures,
+        closures=closures,
     )

@@ -6,10 +6,11 @@ from operator import getitem
 from typing import Any
 
 from crackfront.base.choices import own_key
-from crackfront.cases.case import GEOMETRIES, LOADS, Accuracy, Material, class_of
+from crackfront.cases.case import GEOMETRIES, LOADS, Accuracy, class_of
 from crackfront.cases.geometries import KINDS
 from crackfront.cases.geometries.free_front import SIZES
 from crackfront.cases.geometries.part import Crack, Part
+from crackfront.cases.materials import Material
 from fem.errors import InputError, require
 
 Address = tuple[str | int, ...]
@@ -46,7 +47,15 @@ def _address(key: str, tables: dict[str, Any]) -> Address:
     section, _, rest = re.sub(r"\[(\d+)\]", r".\1", key).partition(".")
     if not rest or section.lower() in ("cracks", "centre"):
         section, rest = "geometry", f"{section}.{rest}".rstrip(".")
-    section = own_key(section, ["geometry", "material", "loads", "accuracy"])
+    section = own_key(section, ["geometry", "material", "materials", "loads", "accuracy"])
+    if section == "materials":
+        which, _, name = rest.partition(".")
+        count = len(tables.get(section, []))
+        require(
+            which.isdecimal() and 1 <= int(which) <= count,
+            f"say which of the case's {count} materials, by its number: materials.1.E",
+        )
+        return section, int(which) - 1, own_key(name, list(Material.model_fields)).lower()
     if section == "loads":
         which, _, name = rest.rpartition(".")
         index = _load_index(which, tables.get("loads", []), name)

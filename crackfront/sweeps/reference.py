@@ -187,7 +187,13 @@ def _rows(curve: Curve, names: list[str], converged: bool) -> Iterator[dict[str,
         digits = 4 - int(np.floor(np.log10(max(np.abs(k).max(), 1e-3))))
         # The bound takes in the rounding, and is itself rounded up.
         error = np.ceil(p.error / abs(scale) * 10.0**digits + 0.5) / 10.0**digits
-        flag = " ".join([*p.flag.split(), *["unconverged"] * (not converged)])
+        flag = " ".join(
+            [
+                *p.flag.split(),
+                *["unconverged"] * (not converged),
+                *["nonlinear"] * (not curve.linear),
+            ]
+        )
         values = (
             curve.load,
             curve.front,

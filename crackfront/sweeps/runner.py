@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from crackfront import __version__
-from crackfront.analysis.pin_contact import contact_reaches
+from crackfront.analysis.contact import contact_reaches
 from crackfront.base.files import write_text
 from crackfront.cases.case import Case
 from crackfront.cases.geometries import kind_of

@@ -5,7 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from crackfront.base.files import check_writable, write_text
 from crackfront.cases.case import Case, as_toml
 from crackfront.results.corrections import is_older, known_fault
 from crackfront.results.curve import Curve
-from crackfront.results.joints import Contact, Welds
+from crackfront.results.joints import Closure, Contact, Welds
 from crackfront.results.result import Result, Step
 from crackfront.sweeps.jobs import Outcome
 from fem.errors import InputError, require
@@ -76,7 +76,7 @@ def save(folder: Path, key: str, case: Case, outcome: Outcome) -> None:
 
 def _plain(value: Any) -> Any:
     """Lists for arrays, and null for what was not computed, as JSON has no NaN."""
-    if isinstance(value, Welds | Step):
+    if isinstance(value, Welds | Step | Closure):
         return _plain(value._asdict())
     if isinstance(value, dict):
         return {name: _plain(each) for name, each in value.items()}
@@ -140,10 +140,21 @@ def _read(path: Path) -> Stored | None:
 
 
 def _result(table: dict[str, Any]) -> Result:
-    parts = {"curves": Curve, "contacts": Contact, "welds": Welds, "meshes": Step}
-    rebuilt: dict[str, Any] = {
-        name: tuple(kind(**_arrays(each)) for each in table[name]) for name, kind in parts.items()
+    parts = {
+        "curves": Curve,
+        "contacts": Contact,
+        "welds": Welds,
+        "meshes": Step,
+        "closures": Closure,
     }
+    rebuilt: dict[str, Any] = {
+        name: tuple(kind(**_arrays(each)) for each in table.get(name, ()))
+        for name, kind in parts.items()
+    }
+    pinned = {contact.load for contact in rebuilt["contacts"]}  # version 1 did not mark them
+    rebuilt["curves"] = tuple(
+        replace(c, linear=c.linear and c.load not in pinned) for c in rebuilt["curves"]
+    )
     rebuilt["notes"] = tuple(table["notes"])
     return Result(**table | rebuilt)
 

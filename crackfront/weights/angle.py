@@ -13,6 +13,7 @@ from crackfront.base.choices import choose
 from crackfront.base.files import write_text
 from crackfront.cases.case import Case
 from crackfront.cases.geometries.hole_crack import HoleCrack, is_corner
+from crackfront.cases.loads import Pressure
 from crackfront.formats.csv_writer import csv_text
 from crackfront.results.curve import COLUMNS, Curve
 from crackfront.results.joints import Contact
@@ -81,6 +82,14 @@ def critical_angle(
     turned = {float(angle): _turned(plate, float(angle)) for angle in sorted(angles)}
     require(len(turned) >= 3, f"the crack must fit at three or more angles, not {len(turned)}")
 
+    require(
+        not any(
+            isinstance(load, Pressure) and "bore" in map(str.lower, load.on) and load.in_crack
+            for load in case.loads
+        ),
+        "the scan knows only the uncracked stress, and so no pressure in the crack. Give "
+        "in_crack = false, or sweep the angle",
+    )
     field = uncracked_stress(case, solver=solver, progress=progress)
     level = case.model_copy(update={"geometry": _turned(plate, 0)})
     weights = weight_data(level, solver, progress)
@@ -112,7 +121,7 @@ def _fits(plate: HoleCrack, angle: float) -> bool:
 
 def _result(weights: WeightData, field: Uncracked, angle: float) -> Result:
     x, z = face_grid(field._plate)
-    mesh, curves = weights.meshes[0], []
+    mesh, curves, pinned = weights.meshes[0], [], {each.load for each in field.contacts}
     for name, scale in field._scales.items():
         stresses = np.zeros((len(mesh.places), 3))
         for number, table in enumerate(crack_stresses(field, angle, name), 1):
@@ -120,7 +129,7 @@ def _result(weights: WeightData, field: Uncracked, angle: float) -> Result:
             between = RegularGridInterpolator((x, z), table, bounds_error=False, fill_value=None)
             stresses[on] = between(mesh.places[on, :2])
         curves += [
-            _rotated(curve, field._plate, angle)
+            replace(_rotated(curve, field._plate, angle), linear=name not in pinned)
             for curve in weighed_curves(weights, name, scale, [stresses])
         ]
     return Result(

@@ -13,11 +13,11 @@ from crackfront.base.files import replacing
 from crackfront.base.limits import WEIGHTS_BYTES
 from crackfront.results.curve import Stations
 from crackfront.results.scale import Scale
-from crackfront.weights.data import MeshWeights, WeightData
+from crackfront.weights.data import Frames, MeshWeights, WeightData
 from fem.errors import InputError, require
 from postproc.tip_weights import TipWeights
 
-FORMAT, VERSION = "crackfront weights", 1
+FORMAT, VERSION = "crackfront weights", 2
 _MESH = ("places", "areas")
 _FRONT = ("s", "u", "points", "tips", "near_surface", "near_boundary")
 
@@ -44,6 +44,7 @@ def write_archive(weights: WeightData, path: Path) -> None:
         "header": json.dumps(header, default=np.ndarray.tolist),
         "nodes": weights.nodes,
     }
+    arrays |= weights.frames._asdict() if weights.frames else {}
     for f, front in enumerate(weights.fronts):
         arrays |= {f"front{f}.{name}": getattr(front, name) for name in _FRONT}
     for k, mesh in enumerate(weights.meshes):
@@ -115,4 +116,5 @@ def _weights(header: dict[str, Any], arrays: Any) -> WeightData:
         tuple(meshes),
         tuple(header.get("left_out", ())),
         header["crackfront"],
+        Frames(arrays["points"], arrays["axes"]) if "points" in arrays else None,
     )

@@ -10,14 +10,17 @@ from crackfront.analysis.one_mesh import Progress, SolvedMesh
 from crackfront.analysis.run import solve_case, warned
 from crackfront.cases.case import Case, as_toml
 from crackfront.cases.crack_face import CrackFace
+from crackfront.cases.from_deck import left_out_of
 from crackfront.cases.geometries import body_of
 from crackfront.cases.geometries.body import Face
+from crackfront.cases.loads import Displacement
 from crackfront.cases.stress_table import STRESSES
 from crackfront.results.curve import stations_of
-from crackfront.weights.data import MeshWeights, WeightData
+from crackfront.weights.data import Frames, MeshWeights, WeightData
 from crackfront.weights.weights import Weights
 from fem.arrays import Field, Floats
 from fem.crack import face_normals
+from fem.errors import require
 from postproc.cod import in_modes
 from postproc.fitting import cleaning
 from postproc.tip_weights import TipWeights, fit_tip
@@ -36,13 +39,23 @@ def build_weights(case: Case, *, solver: str = "auto", progress: Progress | None
 
 def weight_data(case: Case, solver: str, progress: Progress | None) -> WeightData:
     body = body_of(case.geometry)
+    require(not case.face_contact, "weights are linear, and face_contact is not: leave it out")
+    require(
+        not any(isinstance(load, Displacement) for load in case.loads),
+        "a displacement holds the body in its own load case alone, so it is not clear whether the "
+        "weights should be held there. Leave it out, or give a support in its place",
+    )
     keys = ["normal"] if body.half_model else STRESSES
     uniform = [CrackFace.model_validate({"name": key, key: 1}) for key in keys]
     loaded = case.model_copy(update={"loads": uniform})
     refined = warned(case, solve_case(loaded, solver, progress, weights=True), depth=2)
     fine = refined.solved
     shares = shares_of(fine.fronts[0], fine.solution, body.origin)
-    face = body.face_on(fine.solution.model)
+    face, moduli = (
+        body.face_on(fine.solution.model),
+        [f.integral.material.moduli for f in fine.fronts],
+    )
+    require(not np.ptp(moduli, axis=0).any(), "weights need all the fronts in one material")
     meshes = _mesh_weights(face, fine, shares.correction + 2 * shares.any_correction)
     return WeightData(
         {key: table for key, table in as_toml(case).items() if key not in ("loads", "accuracy")},
@@ -50,15 +63,22 @@ def weight_data(case: Case, solver: str, progress: Progress | None) -> WeightDat
         not refined.shortfall,
         tuple(_tips(face, fine, meshes[0])) if body.tip_functions else (),
         fine.unknowns,
-        fine.solution.material.moduli,
+        moduli[0],
         face.size,
         body.root,
         body.half_model,
         face.node_places(fine.solution.model),
         tuple(stations_of(front) for front in fine.fronts),
         meshes,
-        body.left_out,
+        left_out_of(case),
+        frames=_frames(face, fine),
     )
+
+
+def _frames(face: Face, solved: SolvedMesh) -> Frames:
+    assert solved.weights is not None
+    points, model = solved.weights.points, solved.solution.model
+    return Frames(points, face.axes(points, face_normals(model.mesh, model.crack)(points)))
 
 
 def _mesh_weights(face: Face, solved: SolvedMesh, left: float) -> tuple[MeshWeights, MeshWeights]:
@@ -67,8 +87,7 @@ def _mesh_weights(face: Face, solved: SolvedMesh, left: float) -> tuple[MeshWeig
     Those have a share `left` of the cubic modes' correction undone, and another fit.
     """
     assert solved.weights is not None
-    found, model = solved.weights, solved.solution.model
-    axes = face.axes(found.points, face_normals(model.mesh, model.crack)(found.points))
+    found, axes = solved.weights, _frames(face, solved).axes
 
     def weights(undone: float, other: float) -> MeshWeights:
         moments, recovery = [], []

@@ -1,7 +1,7 @@
 """Weight functions as plain arrays: what is built, saved and applied."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,13 @@ class MeshWeights:
         ]
 
 
+class Frames(NamedTuple):
+    """The weights' places in the body's own axes, as a stress field needs them."""
+
+    points: Floats  # (g, i)
+    axes: Floats  # (g, stress, i)
+
+
 @dataclass(frozen=True, eq=False)
 class WeightData:
     case: dict[str, Any]
@@ -48,6 +55,7 @@ class WeightData:
     meshes: tuple[MeshWeights, ...]  # the best, and mostly a rougher set that shows the error
     left_out: tuple[str, ...]  # as a body's
     version: str = __version__  # of the crackfront that built them
+    frames: Frames | None = None  # which files of version 1 lack
 
 
 def weighed_curves(

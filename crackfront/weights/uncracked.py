@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crackfront.analysis.contact import contact_result
 from crackfront.analysis.one_mesh import Progress, solve_model, with_contacts
-from crackfront.analysis.pin_contact import contact_result
 from crackfront.analysis.run import solver_named
 from crackfront.base.choices import choose
 from crackfront.cases.case import Case, load_cases, require_loads
@@ -15,12 +15,13 @@ from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.geometries import body_of
 from crackfront.cases.geometries.hole_crack import HoleCrack, without_cracks
 from crackfront.cases.geometries.plate import direction
+from crackfront.cases.loads import Displacement
 from crackfront.results.joints import Contact
 from crackfront.results.scale import Scale
 from fem.arrays import Floats
 from fem.errors import InputError, require
 from fem.mesh import Mesh
-from fem.stress import interpolation, nodal_stress
+from fem.stress import interpolation
 from meshing.resolution import Resolution
 
 
@@ -62,6 +63,10 @@ def uncracked_stress(
         not any(isinstance(load, CrackFace) for load in case.loads),
         "a plate without a crack cannot take a crack_face load",
     )
+    require(
+        not any(isinstance(load, Displacement) for load in case.loads),
+        "a plate without a crack cannot take a displacement load",
+    )
     resolution = with_contacts(case, Resolution(case.accuracy.level or 2))
     model = without_cracks(plate, resolution)
     solved = solve_model(
@@ -72,10 +77,7 @@ def uncracked_stress(
         tuple(contact_result(*pair) for pair in solved.pressures.items()),
         plate,
         model.mesh,
-        {
-            name: nodal_stress(model.mesh, solution.material, solution.u[..., k])
-            for k, name in enumerate(names)
-        },
+        {name: solution.stress(k) for k, name in enumerate(names)},
         dict(zip(names, solved.scales, strict=True)),
     )
 

@@ -6,7 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from crackfront.cases.crack_face import CrackFace, face_stresses, largest_stress, projected_stresses
+from crackfront.cases.crack_face import (
+    CrackFace,
+    face_stresses,
+    field_stresses,
+    largest_stress,
+    projected_stresses,
+    without_shear,
+)
+from crackfront.cases.fields import FieldFile
+from crackfront.cases.point_table import has_tensor
+from crackfront.formats.meshes import has_results
 from crackfront.results.corrections import known_fault
 from crackfront.results.curve import Curve, make_curve
 from crackfront.results.result import Result
@@ -15,7 +25,7 @@ from crackfront.results.warning import PREFIX, incomplete, left_out_warning, war
 from crackfront.weights.archive import read_archive, write_archive
 from crackfront.weights.data import WeightData, weighed_curves
 from fem.arrays import Floats
-from fem.errors import require
+from fem.errors import InputError, require
 from postproc.tip_weights import TipWeights, apply_tip
 
 _ONE_MESH = "These weights are from one mesh: the error is a rough one, for uniform stresses."
@@ -47,31 +57,24 @@ class Weights:
         return self._data.tips
 
     def apply(self, stress: CrackFace | str | Path) -> Result:
-        """K for a crack-face load, or for the stress table in a file."""
+        """K for a crack-face load, or for the stress table or the field in a file."""
         require(
             isinstance(stress, CrackFace | str | Path),
             f"weights need a CrackFace load or a stress table's path, not {stress!r}",
         )
-        load = (
-            stress
-            if isinstance(stress, CrackFace)
-            else CrackFace(name=Path(stress).stem, table=stress)
-        )
+        load = stress if isinstance(stress, CrackFace) else stress_in(Path(stress))
         require(load.on is None, "weights take a stress on the whole crack: leave 'on' out")
-        scale = stress_scale(
-            largest_stress(load, self._data.nodes, self._data.size), self._data.root
-        )
-        stresses = [
-            projected_stresses(load, k.places, k.areas, self._data.size) for k in self._data.meshes
-        ]
-        require(
-            not self._data.half_model or not stresses[0][:, ::2].any(),
-            "these weights are of a half model, whose faces cannot bear shear",
-        )
+        largest, stresses = self._stresses(load)
+        scale = stress_scale(largest, self._data.root)
+        if self._data.half_model:
+            why = "these weights are of a half model, whose faces cannot bear shear"
+            stresses = [without_shear(load, each, why) for each in stresses]
         curves = weighed_curves(self._data, load.name, scale, stresses)
         worst = max(_relative_error(curve) for curve in curves)
         notes = [_ONE_MESH] if len(self._data.meshes) == 1 else []
-        if self.tips:
+        if isinstance(load.field, FieldFile):
+            notes += load.field.notes
+        elif self.tips:
             places = self._data.meshes[0].places
             level, whole = (
                 face_stresses(load, at, self._data.size) for at in (places * [1, 0, 1], places)
@@ -123,6 +126,22 @@ class Weights:
     def __repr__(self) -> str:
         return f"<Weights of a {self.case['geometry']['kind']}, to {100 * self.error:.2g}%>"
 
+    def _stresses(self, load: CrackFace) -> tuple[float, list[Floats]]:
+        """The largest, and all for each set of weights."""
+        data = self._data
+        if not isinstance(load.field, FieldFile):
+            largest = largest_stress(load, data.nodes, data.size)
+            return largest, [
+                projected_stresses(load, k.places, k.areas, data.size) for k in data.meshes
+            ]
+        if data.frames is None:
+            raise InputError(
+                f"these weights are from crackfront {data.version}, and do not say where the crack "
+                "is in the body. Build them again for a field"
+            )
+        stresses = field_stresses(load.field, *data.frames, data.meshes[0].areas)
+        return float(f"{np.abs(stresses).max():.6g}"), [stresses] * len(data.meshes)
+
     def _tip_curve(self, full: Curve, load: CrackFace) -> Curve:
         tips = [tip for tip in self.tips if tip.front == full.front]
         at = np.searchsorted(full.s, [tip.s for tip in tips])
@@ -141,6 +160,13 @@ class Weights:
         return make_curve(
             full.load, full.front, "tip_weights", stations, scale, k, error, self._data.moduli
         )
+
+
+def stress_in(path: Path, array: str | None = None, step: int | None = None) -> CrackFace:
+    """A field, or else a table in the crack's own x and z."""
+    is_field = has_results(path) or (array, step) != (None, None) or has_tensor(path)
+    keys = {"field" if is_field else "table": path, "array": array, "step": step}
+    return CrackFace(name=path.stem, **keys)
 
 
 def read_weights(path: str | Path) -> Weights:

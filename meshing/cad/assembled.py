@@ -11,9 +11,10 @@ from fem.arrays import Floats, Ints
 from fem.crack import with_quarter_points
 from fem.elements import HEX20, LINE3, PYRAMID13, QUAD8, TET10, TRIANGLE6, WEDGE15, Element
 from fem.errors import ComputeError
-from fem.mesh import Cells, Mesh, gather, inverted, jacobians, node_mask, select, skin
+from fem.mesh import Cells, Mesh, chosen, gather, inverted, jacobians, node_mask, select, skin
 from meshing.cad.curving import freedoms, unfolded
 from meshing.cad.imprint import Imprint
+from meshing.cad.interfaces import named_cells, pieces_between
 from meshing.cad.opening import opened
 from meshing.cad.solid import Solid
 from meshing.cad.triangles import Triangles
@@ -32,6 +33,7 @@ class Meshed(NamedTuple):
     lower: Cells
     fronts: list[tuple[Ints, int, Floats]]  # the nodes of each in turn, its crack, and the normal
     notes: tuple[str, ...]
+    solids: dict[str, Cells]
 
 
 def assembled(
@@ -42,8 +44,12 @@ def assembled(
     tubes: Sequence[Tube],
     cracks: Sequence[Floats],
     filling: Floats,
+    model: str,
 ) -> Meshed:
-    """`cracks` are the triangles of each, and `filling` the tetrahedra, by their corners."""
+    """`cracks` are the triangles of each, and `filling` the tetrahedra, by their corners.
+
+    `model` is Gmsh's name for that which has the solid.
+    """
     loose = join(
         {TRIANGLE6: surface.nodes},
         *(straight(TRIANGLE6, corners) for corners in cracks),
@@ -69,7 +75,13 @@ def assembled(
     free = freedoms(mesh.points, triangles, owners, fixed | collars)
     points = unfolded(mesh.points, mesh.cells[TET10], free, fixed)
     mesh = with_quarter_points(replace(mesh, points=points), on_front)
-    _check(solid, mesh, cut.volume, outer)
+    between = np.isin(surface.faces, cut.interfaces)
+    _check(solid, mesh, cut.volume, outer[~between])
+    masks = {}
+    if cut.solids:
+        masks = named_cells(
+            solid, mesh, pieces_between(mesh.cells, outer[between, :3]), cut.solids, model
+        )
 
     uppers: list[tuple[Element, Ints]] = []
     lowers: list[tuple[Element, Ints]] = []
@@ -90,8 +102,9 @@ def assembled(
         for number, tube in enumerate(tubes, 1)
         if not tube.cells
     )
+    solids = {name: chosen(mesh.cells, mask) for name, mask in masks.items()}
     named = _named(mesh, gather(uppers + lowers), labels, cut.faces)
-    return Meshed(replace(mesh, surfaces=named), upper, lower, fronts, notes)
+    return Meshed(replace(mesh, surfaces=named), upper, lower, fronts, notes, solids)
 
 
 def _parts(block: Ints, like: Sequence[Floats | tuple[()]]) -> list[Ints]:

@@ -50,9 +50,9 @@ def attempt(cracked: CrackedSolid, resolution: Resolution, settings: Settings) -
         "Mesh.OptimizeThreshold": 0.4,
     }
     with gmsh_model(OPTIONS | options) as gmsh:
-        solid = load(gmsh, cracked.shape)
+        solid = load(gmsh, cracked.shape, fused=not cracked.solids)
         outlines = [snapped(solid, outline.scaled(solid.scale)) for outline in cracked.outlines]
-        cut = imprint(solid, outlines, cracked.faces, settings.whole_planes)
+        cut = imprint(solid, outlines, cracked, settings.whole_planes)
         meshed = _meshed(solid, cut, resolution, settings)
     notes = [*solid.notes, *meshed.notes]
     if cut.left_out:
@@ -62,8 +62,9 @@ def attempt(cracked: CrackedSolid, resolution: Resolution, settings: Settings) -
 
 
 def _meshed(solid: Solid, cut: Imprint, resolution: Resolution, settings: Settings) -> Meshed:
+    model = solid.gmsh.model.getCurrent()
     paths = [path for k, piece in enumerate(cut.pieces) for path in paths_of(piece, k)]
-    edges = solid.edges(cut.skin)
+    edges = solid.edges(cut.faces_to_mesh)
     at_ends = [sizes.end_sizes(solid, path, edges, resolution) for path in paths]
     size = sizes.on_surface(solid, paths, at_ends, resolution.step, settings.detail)
     surface = surface_of(solid, cut, size, settings.detail)
@@ -93,14 +94,21 @@ def _meshed(solid: Solid, cut: Imprint, resolution: Resolution, settings: Settin
 
     size = sizes.inside(solid, tubes, resolution.step)
     cracks = [
-        crack_triangles(solid.gmsh, piece.outline, _rim(mouth, tubes, k), size)
+        crack_triangles(
+            solid.gmsh,
+            piece.outline,
+            _rim(mouth, tubes, k),
+            size,
+            [surface.lines[edge] for edge in sorted(piece.crossings)],
+        )
         for k, (piece, mouth) in enumerate(zip(cut.pieces, mouths, strict=True))
     ]
     kept = ~np.any([np.zeros(len(corners), bool), *(star.triangles for star in stars)], axis=0)
-    walls = np.concatenate([corners[kept], *(tube.coat for tube in tubes)])
-    filling = tetrahedra(solid.gmsh, walls, np.concatenate(cracks), size)
+    inner = np.isin(surface.faces, cut.interfaces)
+    walls = np.concatenate([corners[kept & ~inner], *(tube.coat for tube in tubes)])
+    filling = tetrahedra(solid.gmsh, walls, np.concatenate([*cracks, corners[inner]]), size)
     untouched = Triangles(surface.nodes[kept], surface.faces[kept], {})
-    return assembled(solid, cut, untouched, _labels(surface, stars), tubes, cracks, filling)
+    return assembled(solid, cut, untouched, _labels(surface, stars), tubes, cracks, filling, model)
 
 
 def _beside(

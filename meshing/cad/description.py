@@ -70,3 +70,4 @@ class CrackedSolid:
     shape: CadFile | Blocks
     outlines: tuple[Outline, ...]
     faces: dict[str, Floats] = field(default_factory=dict)  # by name, a point (p, i) on each
+    solids: dict[str, Floats] = field(default_factory=dict)  # the same in each; they are not fused

@@ -1,5 +1,6 @@
 """Gmsh's straight cells inside given boundaries: triangles in a crack, tetrahedra in the solid."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,23 +12,28 @@ from meshing.cad.description import Outline
 from meshing.cad.triangles import Size, cells_of, node_table, numbered, sized
 
 
-def crack_triangles(gmsh: Any, outline: Outline, segments: Floats, size: Size) -> Floats:
-    """The corners (t, 3, i) of triangles inside loops of segments (l, 2, i)."""
-    points, pairs = numbered(segments)
-    if np.any(np.bincount(pairs.ravel()) != 2):
+def crack_triangles(
+    gmsh: Any, outline: Outline, segments: Floats, size: Size, inner: Sequence[Floats] = ()
+) -> Floats:
+    """The corners (t, 3, i) of triangles inside loops of segments (l, 2, i), and along `inner`."""
+    points, both = numbered(np.concatenate([segments, *inner]))
+    pairs = both[: len(segments)]
+    if np.any(np.unique(pairs, return_counts=True)[1] != 2):
         raise ComputeError("the rim of the crack touches itself")
     gmsh.model.add("crack")
     geo, flat = gmsh.model.geo, outline.flat(points)
     for tag, (x, z) in enumerate(flat, 1):
         geo.addPoint(x, z, 0, tag=tag)
-    lines = np.array([geo.addLine(*ends) for ends in (pairs + 1).tolist()])
+    lines = np.array([geo.addLine(*ends) for ends in (both + 1).tolist()])
     for line in lines:
         geo.mesh.setTransfiniteCurve(line, 2)
-    labels = components(pairs, len(points))
-    outer_first = sorted(set(labels), key=lambda label: flat[labels == label, 0].min())
+    (lines, across), labels = np.split(lines, [len(pairs)]), components(pairs, len(points))
+    outer_first = sorted(set(labels[pairs[:, 0]]), key=lambda label: flat[labels == label, 0].min())
     loops = [lines[labels[pairs[:, 0]] == label] for label in outer_first]
     geo.addPlaneSurface([geo.addCurveLoop(loop, reorient=True) for loop in loops])
     geo.synchronize()
+    if inner:
+        gmsh.model.mesh.embed(1, across, 2, 1)
     sized(gmsh, lambda at, own: size(tuple(outline.lifted(np.array(at[:2]))), own))
     gmsh.model.mesh.generate(2)
     table = outline.lifted(node_table(gmsh)[:, :2])

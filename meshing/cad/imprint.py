@@ -10,7 +10,8 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.errors import InputError, require
-from meshing.cad.description import Outline
+from meshing.cad.description import CrackedSolid, Outline
+from meshing.cad.interfaces import bonded, shared_faces, solid_at
 from meshing.cad.naming import named_face, pieces_of
 from meshing.cad.solid import Solid
 
@@ -28,6 +29,7 @@ class Piece:
     fronts: list[Floats]  # many points (p, i) of each; a closed one repeats its first
     mouth: dict[int, Floats]  # the same of each edge on the surface
     vertices: set[int]
+    crossings: set[int]  # the edges along which it passes from one solid into another
 
 
 class Imprint(NamedTuple):
@@ -36,6 +38,12 @@ class Imprint(NamedTuple):
     skin: list[int]  # the faces of the cracked solid; others that do not touch it are left out
     volume: float
     left_out: int  # how many those are
+    interfaces: list[int]  # the faces between solids that are not fused
+    solids: dict[str, set[int]]  # the volumes of the named ones
+
+    @property
+    def faces_to_mesh(self) -> list[int]:
+        return sorted(self.skin + self.interfaces)
 
 
 class _Tool(NamedTuple):
@@ -44,11 +52,14 @@ class _Tool(NamedTuple):
 
 
 def imprint(
-    solid: Solid, outlines: Sequence[Outline], named: dict[str, Floats], whole_planes: bool
+    solid: Solid, outlines: Sequence[Outline], names: CrackedSolid, whole_planes: bool
 ) -> Imprint:
     """With `whole_planes` a mouth goes on around the solid, so that it ends inside no face."""
     occ = solid.gmsh.model.occ
-    spots = {name: [named_face(solid, name, x) for x in points] for name, points in named.items()}
+    spots = {
+        name: [named_face(solid, name, x) for x in points] for name, points in names.faces.items()
+    }
+    within = {n: [(3, solid_at(solid, n, x)) for x in points] for n, points in names.solids.items()}
     tools = [_tool(solid, outline) for outline in outlines]
     planes = [_plane(solid, each) for each in outlines if whole_planes and each.encloses_centre]
     solids = [(3, tag) for tag in solid.volumes()]
@@ -63,6 +74,7 @@ def imprint(
     skin = solid.skin()
     inside = {f for tag in solid.volumes() for f in solid.rim(3, tag) + solid.embedded(3, tag)}
     on_skin, pieces, owners = solid.edges(skin), [], set()
+    between = shared_faces(solid, (now([each]) for each in solids))
     for number, (outline, tool) in enumerate(zip(outlines, tools, strict=True), 1):
         name = f"crack {number}" if len(outlines) > 1 else "the crack"
         own, curves = now(tool.face), now(tool.curves)
@@ -74,12 +86,15 @@ def imprint(
             else f"{where} misses the part, which reaches {solid.extent}",
         )
         chosen = _nearest(solid, own & inside - set(skin), curves | on_skin, outline, where)
-        pieces.append(_piece(solid, chosen, curves, on_skin, outline, where))
+        pieces.append(_piece(solid, chosen, curves, on_skin, between, outline, where))
         owners |= {each for each in solids if chosen & _faces_of(solid, now([each]))}
     _check_apart(solid, pieces)
-    require(len(owners) == 1, "the cracks are in solids that do not touch. Give a case for each")
-
-    volumes = now(list(owners))
+    volumes = bonded(solid, now([min(owners)]))
+    require(
+        now(list(owners)) <= volumes,
+        "the cracks are in solids that do not touch. Give a case for each",
+    )
+    joined = [each for each in solids if now([each]) <= volumes]
     kept = set(skin) & _faces_of(solid, volumes)
     found = {
         name: {face for spot in each for face in pieces_of(solid, spot)}
@@ -87,7 +102,17 @@ def imprint(
     }
     for name, own in found.items():
         require(own <= kept, f"faces.{name} is on a solid that does not touch the cracked one")
-    return Imprint(pieces, found, sorted(kept), masses[owners.pop()], len(solids) - 1)
+    for name, some in within.items():
+        require(now(some) <= volumes, f"solids.{name} does not touch the cracked solid")
+    return Imprint(
+        pieces,
+        found,
+        sorted(kept),
+        sum(masses[each] for each in joined),
+        len(solids) - len(joined),
+        sorted(between & _faces_of(solid, volumes)),
+        {name: now(some) for name, some in within.items()},
+    )
 
 
 def _faces_of(solid: Solid, volumes: set[int]) -> set[int]:
@@ -154,7 +179,13 @@ def _nearest(
 
 
 def _piece(
-    solid: Solid, faces: set[int], curves: set[int], on_skin: set[int], outline: Outline, where: str
+    solid: Solid,
+    faces: set[int],
+    curves: set[int],
+    on_skin: set[int],
+    between: set[int],
+    outline: Outline,
+    where: str,
 ) -> Piece:
     uses = Counter(edge for face in faces for edge in solid.rim(2, face))
     rim = {edge for edge, count in uses.items() if count == 1}
@@ -166,11 +197,22 @@ def _piece(
         bool(rim - on_skin),
         f"{where} cuts the part in two: it covers the whole section there, and so has no front",
     )
+    on_interface = solid.edges(between)
+    ends = (
+        {v for edge in edges for v in solid.rim(1, edge)} for edges in (rim - on_skin, on_interface)
+    )
+    for vertex in sorted(set.intersection(*ends)):
+        raise InputError(
+            f"{where} has a front that lies on or crosses the interface between two solids, at "
+            f"{solid.place(solid.gmsh.model.getValue(0, vertex, []))}. K is not defined there. If "
+            "they are of one material, leave geometry.solids out"
+        )
     return Piece(
         outline,
         _chains(solid, rim - on_skin),
         {edge: solid.along(edge, _SAMPLES) for edge in sorted(rim & on_skin)},
         {vertex for edge in rim for vertex in solid.rim(1, edge)},
+        uses.keys() & on_interface - rim,
     )
 
 

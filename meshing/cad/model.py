@@ -1,7 +1,7 @@
 """A cracked solid as a model: meshed by the first attempt that works, and held by its supports."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,17 +11,13 @@ from fem.arrays import Floats, Ints
 from fem.crack import Crack, make_front
 from fem.errors import ComputeError
 from fem.loads import surface
-from fem.mesh import Cells, components, edges, node_mask, place
+from fem.mesh import components, edges, place
 from fem.model import Model
-from fem.supports import check_held
 from meshing.cad.assembled import Meshed
 from meshing.cad.attempt import Settings, attempt
 from meshing.cad.description import CrackedSolid
 from meshing.cad.isolated import SECONDS, isolated
-from meshing.imported.holding import Fixing, held_directions, supports_of
-from meshing.imported.model import RINGS, with_mirrors
-from meshing.imported.raw import RawMesh, set_of_cells
-from meshing.imported.skin import skin_of
+from meshing.imported.model import RINGS
 from meshing.resolution import Resolution
 
 _OFF_PLANE = 1e4  # how much more a point's distance from a crack counts across its plane
@@ -35,15 +31,14 @@ ATTEMPTS = (
 )
 
 
-def cad_model(cracked: CrackedSolid, fixings: Sequence[Fixing], resolution: Resolution) -> Model:
-    mesh, upper, lower, chains, notes = _meshed(cracked, resolution)
+def cad_model(cracked: CrackedSolid, resolution: Resolution) -> Model:
+    mesh, upper, lower, chains, notes, solids = _meshed(cracked, resolution)
     fronts = tuple(
         replace(make_front(mesh, chain, (upper, lower), normal), crack=k)
         for chain, k, normal in chains
     )
-    model = Model(mesh, Crack(upper, lower, fronts, RINGS))
-    model = replace(model, notes=(*notes, *_found(model)))
-    return _held(model, fixings) if fixings else model
+    model = Model(mesh, Crack(upper, lower, fronts, RINGS), solids=solids)
+    return replace(model, notes=(*notes, *_found(model)))
 
 
 def _meshed(cracked: CrackedSolid, resolution: Resolution) -> Meshed:
@@ -72,18 +67,6 @@ def _found(model: Model) -> Iterator[str]:
         digits = 2 - int(np.log10(np.ptp(own, axis=0).max()) // 1)
         low, high = (place(end.round(digits) + 0) for end in (own.min(axis=0), own.max(axis=0)))
         yield f"Crack {crack + 1} has an area of {area:.4g}, and reaches from {low} to {high}."
-
-
-def _held(model: Model, fixings: Sequence[Fixing]) -> Model:
-    mesh, crack = model.mesh, model.crack
-    sets = tuple(set_of_cells(name, "surface", faces) for name, faces in mesh.surfaces.items())
-    raw = RawMesh("the part", mesh.points, mesh.cells, sets)
-    sides: list[Cells] = [crack.upper, crack.lower]
-    on_crack = np.any([node_mask(side, len(mesh.points)) for side in sides], axis=0)
-    supports = supports_of(raw, held_directions(raw, fixings), ~skin_of(raw).within(on_crack))
-    check_held(mesh, supports)
-    fronts = tuple(with_mirrors(mesh.points, front, supports) for front in crack.fronts)
-    return replace(model, crack=replace(crack, fronts=fronts), supports=supports)
 
 
 def nearest_crack(model: Model) -> Callable[[Floats], Ints]:

@@ -121,8 +121,8 @@ class Solid:
         return {face: number for number, face in enumerate(self.skin(), 1)}
 
 
-def load(gmsh: Any, shape: CadFile | Blocks) -> Solid:
-    """One or more solids that do not touch, and nothing else."""
+def load(gmsh: Any, shape: CadFile | Blocks, fused: bool = True) -> Solid:
+    """One or more solids, and nothing else. Those that touch become one, or else share faces."""
     occ, notes = gmsh.model.occ, []
     scale = _read(gmsh, shape) if isinstance(shape, CadFile) else _build(occ, shape)
     solids = occ.getEntities(3)
@@ -131,7 +131,16 @@ def load(gmsh: Any, shape: CadFile | Blocks) -> Solid:
         f"{shape} has no solid"
         + (", only loose faces. Sew them into one" if occ.getEntities(2) else ""),
     )
-    if len(solids) > 1:
+    if len(solids) > 1 and not fused:
+        heirs = [heir for each in occ.fragment(solids[:1], solids[1:])[1] for heir in each]
+        for heir in (each for each, count in Counter(heirs).items() if count > 1):
+            raise InputError(
+                f"solids of {shape} overlap around "
+                f"{place(np.divide(occ.getCenterOfMass(*heir), scale))}, so it is not clear which "
+                "material is there"
+            )
+        notes.append(f"{shape} has {len(solids)} solids. Those that touch are bonded.")
+    elif len(solids) > 1:
         bonded = occ.fuse(solids[:1], solids[1:])[0]
         if len(bonded) < len(solids) and isinstance(shape, CadFile):
             notes.append(f"{shape} has {len(solids)} solids. Those that touch are bonded.")

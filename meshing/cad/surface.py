@@ -23,13 +23,14 @@ _MESH_ADAPT = 1  # the slowest and surest of Gmsh's algorithms
 
 
 def surface_of(solid: Solid, cut: Imprint, size: Size, detail: float) -> Triangles:
-    faces, mouths = np.array(cut.skin), [edge for piece in cut.pieces for edge in piece.mouth]
-    areas = np.array([solid.gmsh.model.occ.getMass(2, face) for face in cut.skin])
+    tags, faces = cut.faces_to_mesh, np.array(cut.faces_to_mesh)
+    mouths = [edge for piece in cut.pieces for edge in (*piece.mouth, *piece.crossings)]
+    areas = np.array([solid.gmsh.model.occ.getMass(2, face) for face in tags])
     named = np.isin(faces, [face for each in cut.faces.values() for face in each])
     allowed = np.where(named, _LOADED_AREA * areas, _AREA * areas) + _SPECK * areas.sum() * ~named
     for left in range(_REMESHES, -1, -1):
-        found = triangulate(solid, cut.skin, mouths, size)
-        misses = np.abs(_areas(found, cut.skin) - areas) / allowed
+        found = triangulate(solid, tags, mouths, size)
+        misses = np.abs(_areas(found, tags) - areas) / allowed
         rough = np.isin(found.faces, faces[misses > 1])
         coarse, crossing = _too_coarse(found.nodes, rough, _CLEARANCE / detail**0.5)
         if not left or not (crossing or rough.any() or left == _REMESHES and len(coarse)):
@@ -40,7 +41,7 @@ def surface_of(solid: Solid, cut: Imprint, size: Size, detail: float) -> Triangl
     for face in faces[misses > 2].tolist():
         where = solid.place(np.array(solid.gmsh.model.getBoundingBox(2, face)))
         raise ComputeError(f"Gmsh's triangles do not cover the face around {where}")
-    _check_closed(solid, found.nodes[:, :3])
+    _check_closed(solid, found.nodes[np.isin(found.faces, cut.skin), :3])
     return found
 
 

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from fem.arrays import Floats, Ints, Mask
 from fem.errors import InputError, require
 from fem.mesh import components, node_mask, place
+from fem.supports import free_directions
 from meshing.imported.equations import across_joints, joined_nodes
 from meshing.imported.holding import held_along
 from meshing.imported.planes import SLIGHT, fitted_normal, slack, turned_from
@@ -84,6 +85,30 @@ def find_half(raw: RawMesh, held: Floats, upper: Mask | None, front: Mask | None
     if by_user:
         return _as_held(skin, normal, position, plane, free, named, front, joints)
     return _all_but_named(raw, normal, position, plane, named, front, at_end)
+
+
+def front_by_supports(raw: RawMesh, held: Floats) -> Mask | None:
+    """The nodes where a flat surface stops being held along its normal, if one plane has such."""
+    skin, (pairs, lines) = skin_of(raw), skin_of(raw).hinges
+    free = free_directions(held)[skin.nodes]
+    across = np.einsum("fi,faij,fj->fa", skin.normals, free, skin.normals).max(axis=1)
+    sliding = (across < np.sin(_SMOOTH) ** 2) & (np.trace(free, 0, 2, 3).max(axis=1) > 0.5)
+    ends = _smooth(skin) & (sliding[pairs].sum(axis=1) == 1)
+    ends = focused if (focused := _is_focused(skin, ends)).any() else ends
+    if not ends.any():
+        return None
+    faces = pairs[ends].ravel()
+    heights = (skin.centres[faces] - skin.centres[faces[0]]) @ skin.normals[faces[0]]
+    apart = turned_from(skin, skin.normals[faces[0]])[faces] | (
+        np.abs(heights) > skin.widths[faces]
+    )
+    require(
+        not apart.any(),
+        f"supports end within flat faces near {place(skin.centres[faces[0]])} and near "
+        f"{place(skin.centres[faces[apart.argmax()]])}, so it is not clear which is the crack of "
+        "this half model. Name its front in a case file",
+    )
+    return node_mask(lines[ends], len(raw.points))
 
 
 def _smooth(skin: Skin) -> Mask:

@@ -1,16 +1,18 @@
 """A case's supports and a file's equations, as what holds the mesh."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from fem.arrays import Floats, Ints, Mask
-from fem.errors import require
+from fem.arrays import Floats, Mask
 from fem.links import eliminate
-from fem.supports import ONE_WAY, Supports, free_directions
+from fem.mesh import Cells
+from fem.supports import ONE_WAY, Supports, free_directions, held_between, means_of, sliding_on
+from meshing.imported.history import NOTHING, Along
 from meshing.imported.planes import fitted_normal, slack, turned_from
-from meshing.imported.raw import RawMesh, node_count
+from meshing.imported.raw import RawMesh, added_edges, node_count
 from meshing.imported.sets import as_surface, face_mask, set_nodes
 from meshing.imported.skin import Skin, skin_of
 
@@ -20,28 +22,34 @@ Fixing = tuple[str, str | Sequence[float]]
 _SQUARE = np.radians(5)  # the most that a support may be off a face's normal, on a mirror
 
 
-def held_directions(raw: RawMesh, fixings: Sequence[Fixing]) -> Floats:
-    """As `Supports.held`, for the reference nodes too."""
-    held = np.zeros((node_count(raw), 3, 3))
+class Holding(NamedTuple):
+    held: Floats  # as `Supports.held`, for the reference nodes too
+    curved: Cells
+
+
+def holding(raw: RawMesh, fixings: Sequence[Fixing], given: Along = NOTHING) -> Holding:
+    """Of a case's supports, and of those that a deck has `given`."""
+    skin, held = skin_of(raw), _with_middles(raw, given.held(node_count(raw)))
+    curved = np.zeros(len(skin), dtype=bool)
     for name, way in fixings:
         if way == "normal":
-            nodes, direction = _flat(raw, name)
+            faces = face_mask(raw, [name])
+            nodes, direction = as_surface(raw, name).nodes, fitted_normal(skin, faces)
+            if (faces & turned_from(skin, direction)).any():
+                curved |= faces
+                continue
         else:
             nodes = set_nodes(raw, name)
             direction = np.eye(3)["xyz".index(way)] if isinstance(way, str) else np.array(way)
         held[nodes] += np.outer(direction, direction) / (direction @ direction)
+    return Holding(sliding_on(raw.points, skin.chosen(curved), held), skin.chosen(curved))
+
+
+def _with_middles(raw: RawMesh, held: Floats) -> Floats:
+    """The middle of a linear cell's edge is held as both its ends are."""
+    lines = added_edges(raw)
+    held[lines[:, 2]] = held_between(held, means_of(lines[:, :2], len(held)))
     return held
-
-
-def _flat(raw: RawMesh, name: str) -> tuple[Ints, Floats]:
-    skin, faces = skin_of(raw), face_mask(raw, [name])
-    normal = fitted_normal(skin, faces)
-    astray = faces & turned_from(skin, normal)
-    require(
-        not astray.any(),
-        f'"normal" needs a flat surface, and the set {name!r} bends near {skin.place(astray)}',
-    )
-    return as_surface(raw, name).nodes, normal
 
 
 def held_along(held: Floats, direction: Floats) -> Floats:
@@ -49,10 +57,11 @@ def held_along(held: Floats, direction: Floats) -> Floats:
     return 1 - direction @ free_directions(held) @ direction
 
 
-def supports_of(raw: RawMesh, held: Floats, faces: Mask) -> Supports:
+def supports_of(raw: RawMesh, holds: Holding, faces: Mask) -> Supports:
     """`faces` are those of the skin that may be planes of symmetry."""
-    own = held[: len(raw.points)]
-    return Supports(own, _mirrors(skin_of(raw), own, faces), _links(raw, held))
+    own, references = np.split(holds.held, [len(raw.points)])
+    mirrors, links = _mirrors(skin_of(raw), own, faces), _links(raw, holds.held)
+    return Supports(own, mirrors, links, holds.curved, references)
 
 
 def _mirrors(skin: Skin, held: Floats, faces: Mask) -> Floats:

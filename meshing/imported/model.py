@@ -13,11 +13,12 @@ from fem.elements import WEDGE15, turns
 from fem.errors import InputError, require
 from fem.mesh import Cells, Mesh, check_cells, edges, inverted, node_mask, place, touching
 from fem.model import Model
-from fem.supports import Supports, check_held, free_directions
+from fem.supports import Supports, free_directions
 from fem.symmetry import mirror_of, reflect
 from meshing.imported.equations import joined_nodes
-from meshing.imported.half import Half, find_half
-from meshing.imported.holding import Fixing, held_along, held_directions, supports_of
+from meshing.imported.half import Half, find_half, front_by_supports
+from meshing.imported.history import NOTHING, Along
+from meshing.imported.holding import Fixing, Holding, held_along, holding, supports_of
 from meshing.imported.planes import SLIGHT, fitted_normal, turned_from
 from meshing.imported.raw import RawMesh, added_nodes, round_off
 from meshing.imported.seam import crack_faces, find_seams
@@ -26,6 +27,10 @@ from meshing.imported.skin import Skin, skin_of
 
 RINGS = 4
 _OBLIQUE = np.radians(45)  # a front's last edge that is further from square meets no mirror
+_NO_CRACK_IN_DECK = (
+    "no crack was found: nowhere do two faces lie on each other and share an edge as their front. "
+    "Nor is this a half model, whose ligament is held along its normal and free to slide"
+)
 
 
 class CrackSets(NamedTuple):
@@ -37,17 +42,24 @@ class CrackSets(NamedTuple):
 
 
 def imported_model(
-    raw: RawMesh, names: CrackSets, fixings: Sequence[Fixing]
+    raw: RawMesh, names: CrackSets, fixings: Sequence[Fixing], given: Along = NOTHING
 ) -> tuple[Model, tuple[str, ...]]:
-    """The model, and notes on what was found."""
+    """The model, and notes on what was found. `given` are a deck's own supports."""
     check_cells(raw.points, raw.cells)
-    skin, seams, held = skin_of(raw), find_seams(raw), held_directions(raw, fixings)
+    skin, seams, held = skin_of(raw), find_seams(raw), holding(raw, fixings, given)
     front = set_mask(raw, names.front) if names.front else None
+    notes = list(precedence_notes(raw, [name for name, way in fixings if way != "normal"]))
+    if len(given.nodes) and not any(names) and not seams.side.any():
+        front = front_by_supports(raw, held.held)
+        require(front is not None, _NO_CRACK_IN_DECK)
+        notes.append(
+            "The deck has no seam, so it is taken for half of a symmetric body, with a front where "
+            f"the supports of a plane end: near {place(raw.points[front])}. Check that."
+        )
     upper, lower = (_named_faces(raw, sets, front) if sets else None for sets in names[:2])
     pointed = (
         upper if upper is not None else None if front is None else front[skin.corners].any(axis=1)
     )
-    notes = list(precedence_notes(raw, [name for name, way in fixings if way != "normal"]))
 
     if lower is not None or pointed is None or seams.side[pointed].any():
         require(
@@ -58,7 +70,7 @@ def imported_model(
         upper, lower, found = crack_faces(skin, seams, upper, lower, front)
         model = _whole(raw, upper, lower, held, seams.fronts)
     else:
-        half = find_half(raw, held[: len(raw.points)], upper, front)
+        half = find_half(raw, held.held[: len(raw.points)], upper, front)
         if not half.held_by_user:
             _check_no_stray_nodes(raw, names.upper or (), half)
         model, found = _mirrored(raw, half, held), list(half.notes)
@@ -105,18 +117,17 @@ def _check_front(raw: RawMesh, model: Model, given: Mask, names: Sequence[str]) 
     )
 
 
-def _whole(raw: RawMesh, upper: Mask, lower: Mask, held: Floats, folds: Mask) -> Model:
+def _whole(raw: RawMesh, upper: Mask, lower: Mask, held: Holding, folds: Mask) -> Model:
     skin = skin_of(raw)
     mesh = _focused(raw, raw.points, _front_nodes(skin, upper, lower))
     supports = supports_of(raw, held, ~upper & ~lower)
-    check_held(mesh, supports)
     normals = partial(_crack_normal, skin, upper, lower)
     return _model(mesh, skin.chosen(upper), skin.chosen(lower), supports, normals, folds)
 
 
-def _mirrored(raw: RawMesh, half: Half, held: Floats) -> Model:
+def _mirrored(raw: RawMesh, half: Half, holds: Holding) -> Model:
     """A half model is solved as it is, and mirrored so that K is extracted as from any other."""
-    skin, normal, size = skin_of(raw), half.normal, len(raw.points)
+    skin, normal, size, held = skin_of(raw), half.normal, len(raw.points), holds.held
     on_front, shared = _front_nodes(skin, half.upper, half.ligament), skin.node_mask(half.ligament)
     shut = skin.node_mask(half.upper) & ~shared & (held_along(held[:size], normal) > 0.5)
     require(
@@ -130,9 +141,8 @@ def _mirrored(raw: RawMesh, half: Half, held: Floats) -> Model:
     flat = raw.points - np.outer((raw.points @ normal - half.position) * shared, normal)
     mesh, supports = (
         _focused(raw, flat, on_front),
-        supports_of(raw, held, ~half.upper & ~half.ligament),
+        supports_of(raw, holds._replace(held=held), ~half.upper & ~half.ligament),
     )
-    check_held(mesh, supports)
 
     whole, source = reflect(mesh, normal, half.position, shared)
     mirror, upper = mirror_of(whole, normal), skin.chosen(half.upper)

@@ -1,14 +1,15 @@
 """A mesh as a file gives it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
 
 from fem.arrays import Floats, Ints, Mask
 from fem.elements import Element
-from fem.mesh import Cells, components, gather, node_mask
+from fem.mesh import Cells, chosen, components, corner_keys, edges, gather, keys_of, node_mask
+from meshing.imported.history import History
 
 MISSING = -1
 """In place of a mid-side node that a linear cell lacks."""
@@ -22,7 +23,11 @@ class NamedSet:
     kind: str  # "nodes", "curve", "surface", "volume" or "elements". Each has names of its own
     nodes: Ints
     faces: Ints  # (f, 4), corners in turn; a triangle has its last twice
-    solid: bool = False  # whether it has solid cells
+    solids: Ints = field(default_factory=lambda: corners_of({}))  # (c, 8), with repeats to fill up
+
+    @property
+    def solid(self) -> bool:
+        return len(self.solids) > 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +54,7 @@ class RawMesh:
     precedence: tuple[str, ...] = ()  # of the kinds of set that a support may mean, by the format
     notes: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()  # what the file's structure has, and this mesh has not
+    history: History | None = None  # of a deck
 
     def __repr__(self) -> str:
         return self.name
@@ -66,6 +72,16 @@ def corners_in_turn(faces: Cells) -> Ints:
     return np.concatenate([np.empty((0, 4), np.int64), *blocks])
 
 
+def corners_of(solids: Cells) -> Ints:
+    blocks = [block[:, np.arange(8).clip(max=e.corners - 1)] for e, block in solids.items()]
+    return np.concatenate([np.empty((0, 8), np.int64), *blocks])
+
+
+def cells_with(raw: RawMesh, corners: Ints) -> Cells:
+    """The mesh's cells that have these `corners_of`."""
+    return chosen(raw.cells, np.isin(keys_of(raw.cells), corner_keys(corners)))
+
+
 def set_of_nodes(name: str, nodes: Ints) -> NamedSet:
     return NamedSet(name, "nodes", np.unique(nodes).astype(np.int64), corners_in_turn({}))
 
@@ -78,8 +94,8 @@ def set_of_cells(name: str, kind: str, cells: Cells, vertices: Ints | None = Non
         )
     )
     faces = corners_in_turn({e: block for e, block in cells.items() if e.dimension == 2})
-    solid = any(element.dimension == 3 for element in cells)
-    return NamedSet(name, kind, nodes[nodes != MISSING].astype(np.int64), faces, solid)
+    solids = corners_of({e: block for e, block in cells.items() if e.dimension == 3})
+    return NamedSet(name, kind, nodes[nodes != MISSING].astype(np.int64), faces, solids)
 
 
 def set_of_blocks(name: str, kind: str, blocks: Sequence[tuple[Element | None, Ints]]) -> NamedSet:
@@ -110,7 +126,8 @@ def renumbered(raw: RawMesh, numbers: Ints, points: Floats) -> RawMesh:
 
     def moved(each: NamedSet) -> NamedSet:
         nodes = np.unique(numbers[each.nodes])
-        return replace(each, nodes=nodes[nodes != MISSING], faces=numbers[each.faces])
+        faces, solids = numbers[each.faces], numbers[each.solids]
+        return replace(each, nodes=nodes[nodes != MISSING], faces=faces, solids=solids)
 
     equations = raw.equations
     if equations is not None:
@@ -120,7 +137,10 @@ def renumbered(raw: RawMesh, numbers: Ints, points: Floats) -> RawMesh:
         equations = sparse.csr_array((terms.data, (terms.row, columns)), shape)
         equations.eliminate_zeros()
     cells = {element: numbers[block] for element, block in raw.cells.items()}
-    return replace(with_sets(raw, moved), points=points, cells=cells, equations=equations)
+    history = raw.history and replace(raw.history, numbers=numbers[raw.history.numbers])
+    return replace(
+        with_sets(raw, moved), points=points, cells=cells, equations=equations, history=history
+    )
 
 
 def merged(raw: RawMesh, pairs: Ints) -> RawMesh:
@@ -138,6 +158,12 @@ def with_equations(raw: RawMesh, more: sparse.csr_array) -> RawMesh:
 
 def added_nodes(raw: RawMesh) -> Mask:
     return node_mask(raw.added.nodes if raw.added else np.empty(0, np.int64), len(raw.points))
+
+
+def added_edges(raw: RawMesh) -> Ints:
+    """(corner, corner, middle) of the edges that had no mid-side node."""
+    lines = edges(raw.cells) if raw.added else np.empty((0, 3), np.int64)
+    return lines[added_nodes(raw)[lines[:, 2]]]
 
 
 def round_off(points: Floats) -> float:

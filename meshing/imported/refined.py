@@ -14,7 +14,7 @@ from fem.links import involved
 from fem.mesh import Cells, Mesh, edges, inverted, node_mask, place, skin
 from fem.model import Model
 from fem.statics import solved_nodes
-from fem.supports import Supports, free_directions
+from fem.supports import Supports, held_between, sliding_on
 from fem.symmetry import mirror_of, reflect, unmirrored
 
 _TRIES = 8  # to straighten one cell may fold the next
@@ -35,13 +35,13 @@ def refined(model: Model, marked: Mask) -> Model:
     mesh = _unfolded(Mesh(cut.parents @ part.points, cut.cells(part.cells)), on_front)
     if _count(skin(mesh.cells)) != _count(cut.cells(skin(part.cells))):
         raise ComputeError("a stack of wedges is twisted, so its cells cannot be cut to match")
-    supports = model.supports and _supports(model.supports, cut)
+    supports = model.supports and _supports(model.supports, cut, mesh.points)
     crack = replace(crack, upper=cut.cells(crack.upper), fronts=fronts)
     cuts = (*model.cuts, cut)
     if not model.mirrors:
         surfaces = {name: cut.cells(faces) for name, faces in model.mesh.surfaces.items()}
         mesh, crack = replace(mesh, surfaces=surfaces), replace(crack, lower=cut.cells(crack.lower))
-        return Model(mesh, crack, (), supports, cuts, model.notes)
+        return replace(model, mesh=mesh, crack=crack, supports=supports, cuts=cuts)
 
     assert supports
     normal, size = model.mirrors[0].normal, len(part.points)
@@ -85,18 +85,19 @@ def _front(front: Front, cut: Cut) -> Front:
     return replace(front, nodes=np.array(nodes), divided=divided)
 
 
-def _supports(supports: Supports, cut: Cut) -> Supports:
+def _supports(supports: Supports, cut: Cut, points: Floats) -> Supports:
     """A new node is held as all its parents are, and follows them if they are all linked."""
     parents, size = cut.parents, cut.parents.shape[1]
-    free: Floats = (parents != 0) @ free_directions(supports.held[:size]).reshape(size, 9)
-    held = free_directions(free.reshape(-1, 3, 3))
+    curved = cut.cells(supports.curved) if supports.curved else {}
+    held = sliding_on(points, curved, held_between(supports.held[:size], parents))
     mirrors = (
         supports.mirrors[parents.argmax(axis=1)] * cut.within(supports.on_mirror[:size])[:, None]
     )
+    supports = replace(supports, held=held, mirrors=mirrors, curved=curved)
     if supports.links is None:
-        return Supports(held, mirrors)
+        return supports
     old, spread = np.arange(len(held)) < size, sparse.kron(parents, sparse.eye_array(3), "csr")
     follows = np.transpose([old | cut.within(each) for each in involved(supports.links).T]).ravel()
     links = sparse.csr_array(sparse.diags_array(1.0 * follows) @ spread @ supports.links)
     links.resize(len(follows), len(follows))
-    return Supports(held, mirrors, sparse.csr_array(links + sparse.diags_array(1.0 * ~follows)))
+    return replace(supports, links=sparse.csr_array(links + sparse.diags_array(1.0 * ~follows)))

@@ -9,7 +9,7 @@ import numpy as np
 from fem.arrays import Ints, Mask
 from fem.errors import InputError, require, suggestion
 from fem.mesh import Cells, node_mask
-from meshing.imported.raw import NamedSet, RawMesh, added_nodes, node_count
+from meshing.imported.raw import NamedSet, RawMesh, added_nodes, cells_with, node_count
 from meshing.imported.skin import Skin, is_among, skin_of
 
 _KINDS = ("nodes", "curve", "surface", "volume", "elements")
@@ -37,6 +37,16 @@ def set_mask(raw: RawMesh, names: Sequence[str]) -> Mask:
 def set_faces(raw: RawMesh, names: Sequence[str]) -> Cells:
     """The faces that the sets have, each once. They must all be on the body's surface."""
     return skin_of(raw).chosen(face_mask(raw, names))
+
+
+def set_cells(raw: RawMesh, names: Sequence[str]) -> Cells:
+    """The solid cells that the sets have."""
+    corners = []
+    for name in names:
+        found = [each.solids for each in _named(raw, name) if each.solid]
+        require(bool(found), f"the set {name!r} of {raw.name} has no solid cells")
+        corners += found
+    return cells_with(raw, np.concatenate(corners))
 
 
 def face_mask(raw: RawMesh, names: Sequence[str]) -> Mask:

@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from fem.arrays import Floats, Ints, Mask
 from fem.elements import QUAD8, TRIANGLE6, Basis
-from fem.mesh import Cells, components, edges_of_each, gather, node_mask, place, skin
+from fem.mesh import Cells, chosen, components, edges_of_each, node_mask, place, skin
 from meshing.imported.raw import RawMesh, corners_in_turn
 
 
@@ -83,8 +83,7 @@ class Skin:
         return edges_of_each(self.faces), np.repeat(np.arange(len(counts)), counts)
 
     def chosen(self, mask: Mask) -> Cells:
-        parts = np.split(mask, np.cumsum([len(block) for block in self.faces.values()])[:-1])
-        return gather((e, b[part]) for (e, b), part in zip(self.faces.items(), parts, strict=True))
+        return chosen(self.faces, mask)
 
     def node_mask(self, mask: Mask) -> Mask:
         return node_mask(self.nodes[mask], len(self.points))

@@ -57,7 +57,7 @@ def test_parts_instances_includes_and_surfaces(tmp_path):
     assert len(lid) == 8
     assert_allclose([lid.min(axis=0), lid.max(axis=0)], [[4, 0, 1], [5, 1, 1]], atol=1e-12)
     assert [len(set_nodes(raw, name)) for name in ("both", "two.corners")] == [9, 8]
-    assert raw.notes[0].endswith("Ignored: *PREPRINT, *SOLID SECTION.")
+    assert raw.history.unused[0].endswith("Ignored: *PREPRINT, *SOLID SECTION.")
     with pytest.raises(cf.InputError, match="could be any of ONE.CORNERS, TWO.CORNERS"):
         set_nodes(raw, "corners")
 

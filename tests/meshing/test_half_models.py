@@ -153,3 +153,19 @@ def test_shear_on_a_penny_between_planes_of_symmetry_and_antisymmetry(run_deck, 
         np.c_[curve.K2, curve.K3] / k, np.c_[np.cos(phi), -0.7 * np.sin(phi)], atol=0.01
     )
     assert set(curve.flag) == {""}
+
+
+def test_a_stub_at_the_end_of_a_polygon_has_the_k_of_its_circle(run_deck):
+    turns = np.radians([0, 2, *np.linspace(2, 90, 9)[1:]])
+    flat = bricks.strip(
+        half=True,
+        linear=True,
+        x=np.r_[bricks.X, 18, 40, 100],
+        y=np.r_[bricks.FROM_TIP, 12, 35, 100],
+        z=turns,
+    )
+    r, y, turn = flat.points.T
+    mesh = flat.moved(np.c_[r * np.cos(turn), y, r * np.sin(turn)])
+    keys = {"upper_face": "upper", "supports": {"z0": "z", "z1": "x"}}
+    curve = run_deck(mesh, keys).curve()
+    np.testing.assert_allclose(curve.K1[[0, -1]], 200 * np.sqrt(5 / np.pi), rtol=0.005)

@@ -6,7 +6,19 @@ import gmsh
 import meshlane
 import numpy as np
 import pytest
-from helpers import ENDS, FACES, METHODS, PINS, PULL, ROOT, STRIP, assert_same_k, make_case, solve
+from helpers import (
+    ENDS,
+    FACES,
+    METHODS,
+    PINS,
+    PULL,
+    QUICK,
+    ROOT,
+    STRIP,
+    assert_same_k,
+    make_case,
+    solve,
+)
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
@@ -117,7 +129,7 @@ def test_our_deck_of_a_quarter_is_read_as_a_half_model(tmp_path, native, collaps
             [whole.at(s).K1 for s in (0.5, 0.75, 0.95)],
             rtol=2e-3,
         )
-    assert "*STEP" in result.notes[0]
+    assert any("*STEP" in note for note in result.notes)
     with pytest.raises(cf.InputError, match="cannot bear shear"):
         solve(
             cf.MeshFile(file=raw, upper_face="upper_face", supports=supports),
@@ -247,8 +259,6 @@ def test_code_asters_penny_crack():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"supports": PINS[:2]}, "the body is free to move along z"),
-        ({"supports": []}, "free to move along x, y, z and to rotate about x, y, z"),
         (
             {"upper_face": "uper_face"},
             "has no set 'uper_face'. Did you mean 'upper_face'. It has: bottom, ",
@@ -263,6 +273,20 @@ def test_sets_and_supports_that_do_not_work(tmp_path, change, message):
     cf.write_mesh(make_case(STRIP, level=1), tmp_path / "m.vtu")
     with pytest.raises(cf.InputError, match=message):
         cf.MeshFile(file=tmp_path / "m.vtu", **FACES | {"supports": PINS} | change)
+
+
+@pytest.mark.parametrize(
+    ("supports", "message"),
+    [(PINS[:2], "the body is free to move along z"), ([], r"leaves a force of \(0, 0, 3\)")],
+)
+def test_a_body_may_be_free_where_its_loads_balance(tmp_path, supports, message):
+    cf.write_mesh(make_case(STRIP, **QUICK), tmp_path / "m.vtu")
+    body = cf.MeshFile(file=tmp_path / "m.vtu", **FACES, supports=supports)
+    result = solve(body, *ENDS, nu=0)
+    assert_allclose(result.curve().K1, 1.785 * np.sqrt(np.pi), rtol=0.005)  # Tada
+    assert any("free to move along z" in note for note in result.notes) == bool(supports)
+    with pytest.raises(cf.InputError, match=message):
+        solve(body, cf.Traction(on="top", vector=(0, 0, 1)))
 
 
 def test_a_traction_on_the_crack_is_refused(tmp_path):

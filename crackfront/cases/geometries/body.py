@@ -12,12 +12,20 @@ from fem.arrays import Field, Floats
 from fem.mesh import node_mask
 from fem.model import Model
 from meshing.cad.description import CrackedSolid
+from meshing.imported.holding import Fixing
 from meshing.imported.raw import RawMesh
 from meshing.resolution import Resolution
 from meshing.swept.fill import Hole
 
 Origin = Literal["swept", "cad", "imported"]
 """The way to a mesh. A swept one is refined by levels; the others are cut where the error is."""
+
+
+class Holds(NamedTuple):
+    """What holds a body in one load case, beyond the geometry's own supports."""
+
+    fixings: tuple[Fixing, ...] = ()
+    step: int | None = None  # the number of a deck's step
 
 
 def _all_first(points: Floats) -> Floats:
@@ -74,6 +82,7 @@ class Push:
     pattern: Field  # the traction at points of the surface, in any scale
     force: float
     through: Floats  # a point on the force's line
+    bears: bool = False  # whether it is a pin's cosine pressure
 
 
 class Seat(NamedTuple):
@@ -139,7 +148,9 @@ class Body:
     tip_functions: bool = False  # whether Heo's weight functions in x suit it
     source: RawMesh | None = None  # a user's mesh, with its named sets
     solid: CrackedSolid | None = None  # where the mesh is made from a CAD solid
-    face_names: tuple[str, ...] = ()  # the surfaces of its mesh that a load's `on` may name
+    fixings: tuple[Fixing, ...] = ()  # the supports on the surfaces of its mesh
+    # For a user's mesh, whose crack its supports may define: the model and notes on it.
+    held: Callable[[Holds], tuple[Model, tuple[str, ...]]] | None = None
     meshed_face: Callable[[Model], Face] | None = None  # where `face` cannot tell cracks apart
     half_model: bool = False  # only even loads can be solved
     notes: tuple[str, ...] = ()  # what the reader of a result should know
@@ -173,6 +184,10 @@ class ClosedForm:
     note: str
 
 
+ANY_BODY = ("pressure", "force", "displacement", "gravity", "spin", "temperature", "crack_face")
+"""The loads that all meshed kinds take."""
+
+
 @dataclass(frozen=True)
 class Kind:
     """One value of `geometry.kind`. It has a `body` or a `closed_form`."""
@@ -181,7 +196,8 @@ class Kind:
     body: Callable[[Any], Body] | None = None
     closed_form: Callable[[Any], ClosedForm] | None = None
     symbols: Mapping[str, str] = field(default_factory=dict)  # a sweep's letters, in lower case
-    loads: tuple[str, ...] = ("tension", "bending", "crack_face")
+    loads: tuple[str, ...] = ("tension", "bending", *ANY_BODY)
+    faces: tuple[str, ...] = ("top", "bottom")  # of a built-in kind, that `on` may name
     example_load: str = 'kind = "tension"\nstress = 100.0'  # for the starter case
     example_tables: str = ""  # what the starter case has beyond the geometry's plain keys
     has_levels: bool = True  # or else its mesh is given, and has no tolerance unless asked

@@ -148,7 +148,7 @@ def _check_inside(solid: CrackedSolid) -> None:
 
 
 def _mesh(solid: CrackedSolid, resolution: Resolution) -> Model:
-    model = cad_model(solid, (), resolution)
+    model = cad_model(solid, resolution)
     points, given = model.mesh.points, solid.outlines[0].splines[0]
     for front in model.crack.fronts:
         require(

@@ -266,4 +266,5 @@ KIND = Kind(
         "e": "edge_distance",
     },
     loads=(*Kind.loads, "pin"),
+    faces=(*Kind.faces, "bore"),
 )

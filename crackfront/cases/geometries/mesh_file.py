@@ -1,14 +1,14 @@
 """A user's own mesh as a geometry."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import PlainValidator, ValidationInfo, model_validator
 
-from crackfront.cases.geometries.body import Body, Face, Kind, plane_axes
+from crackfront.cases.geometries.body import ANY_BODY, Body, Face, Holds, Kind, plane_axes
 from crackfront.cases.geometries.geometry import Geometry
 from crackfront.cases.spec import Names, file_path
 from crackfront.cases.supports import Support, fixings
@@ -16,7 +16,9 @@ from crackfront.formats.meshes import read_mesh
 from crackfront.results.scale import Scale
 from fem.arrays import Floats
 from fem.crack import face_normals
+from fem.errors import InputError, require
 from fem.model import Model
+from meshing.imported.history import NOTHING, Along, History, Step
 from meshing.imported.model import CrackSets, imported_model
 from meshing.imported.raw import RawMesh
 
@@ -48,7 +50,7 @@ class MeshFile(Geometry):
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
-        self._imported  # noqa: B018  # a case is checked whole, before anything is solved
+        _body(self)  # a case is checked whole, before anything is solved
         return self
 
     @property
@@ -57,13 +59,54 @@ class MeshFile(Geometry):
         return self.file
 
     @cached_property
-    def _imported(self) -> tuple[Model, tuple[str, ...]]:
-        names = CrackSets(self.upper_face, self.lower_face, self.front)
-        return imported_model(self._raw, names, fixings(self.supports))
+    def _models(self) -> dict[tuple[object, ...], tuple[Model, tuple[str, ...]]]:
+        return {}
+
+
+def history_of(geometry: Geometry) -> History | None:
+    return geometry._raw.history if isinstance(geometry, MeshFile) else None
+
+
+def step_of(mesh: MeshFile, number: int) -> Step:
+    history = mesh._raw.history
+    if history is None:
+        raise InputError(f"{mesh.file} has no steps, as it is no deck")
+    require(
+        not history.step_fault, f"the steps of {mesh.file} cannot be used: {history.step_fault}"
+    )
+    steps = {step.number: step for step in history.steps}
+    require(
+        number in steps,
+        f"{mesh.file} has no static step {number} with a load. It has {list(steps) or 'none'}",
+    )
+    return steps[number]
+
+
+def deck_supports(mesh: MeshFile, number: int | None) -> Along:
+    """Of a step, or of the first. A case's own supports replace those that do not move."""
+    history = mesh._raw.history
+    if not (history and history.has_supports) or mesh.supports and not number:
+        return NOTHING
+    require(
+        not history.step_fault,
+        f"the supports of {mesh.file} cannot be used: {history.step_fault}. To solve its mesh "
+        "without that, give the supports and the loads in a case file",
+    )
+    held = history.placed(step_of(mesh, number).held if number else history.held)
+    return held.only(np.flatnonzero(held.values)) if mesh.supports else held
+
+
+def _held(mesh: MeshFile, holds: Holds) -> tuple[Model, tuple[str, ...]]:
+    names = CrackSets(mesh.upper_face, mesh.lower_face, mesh.front)
+    held, given = (*fixings(mesh.supports), *holds.fixings), deck_supports(mesh, holds.step)
+    key = names, held, given.nodes.tobytes(), given.ways.tobytes()
+    if key not in mesh._models:
+        mesh._models[key] = imported_model(mesh._raw, names, held, given)
+    return mesh._models[key]
 
 
 def _body(mesh: MeshFile) -> Body:
-    (model, found), raw = mesh._imported, mesh._raw
+    model, raw = _held(mesh, Holds())[0], mesh._raw
 
     def coordinates(points: Floats) -> tuple[Floats, Floats]:
         axes = plane_axes(face_normals(model.mesh, model.crack)(points))
@@ -75,7 +118,8 @@ def _body(mesh: MeshFile) -> Body:
         root=Scale(0.0, ""),  # a mesh has no length to normalise by
         source=raw,
         half_model=bool(model.mirrors),
-        notes=(*raw.notes, *found),
+        held=partial(_held, mesh),
+        notes=raw.notes,
         left_out=raw.left_out,
     )
 
@@ -90,5 +134,9 @@ on = "BOTTOM"
 fix = ["x", "y", "z"]         # also "normal", or a direction such as [1, 1, 0]"""
 
 KIND = Kind(
-    MeshFile, _body, loads=("traction", "crack_face"), example_load=_EXAMPLE_LOAD, has_levels=False
+    MeshFile,
+    _body,
+    loads=("traction", *ANY_BODY, "step"),
+    example_load=_EXAMPLE_LOAD,
+    has_levels=False,
 )

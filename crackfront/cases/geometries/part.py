@@ -8,7 +8,6 @@ from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import (
-    AfterValidator,
     BeforeValidator,
     PlainValidator,
     ValidationInfo,
@@ -19,9 +18,9 @@ from crackfront.base.choices import own_key
 from crackfront.base.limits import CRACKS
 from crackfront.base.units import Units
 from crackfront.cases.fronts import FrontInSpace, Points, as_points, check_simple
-from crackfront.cases.geometries.body import Body, Face, Kind, plane_axes
+from crackfront.cases.geometries.body import ANY_BODY, Body, Face, Kind, plane_axes
 from crackfront.cases.geometries.geometry import Geometry, require_ratio
-from crackfront.cases.spec import Number, Positive, Spec, file_path
+from crackfront.cases.spec import Direction, Positive, Spec, Vector, file_path
 from crackfront.cases.supports import Support, fixings
 from crackfront.formats.cad_files import read_cad
 from crackfront.results.scale import Scale
@@ -35,15 +34,6 @@ from meshing.cad.model import cad_model, nearest_crack
 _SQUARE = 2  # degrees that `direction` may be off the crack's plane
 _FLAT = 0.01  # of a front's size, that its points may be off that plane
 _ELLIPSE = ("direction", "half_length", "half_depth")
-
-
-def _nonzero(vector: tuple[float, ...]) -> tuple[float, ...]:
-    require(any(vector), "should be a direction, not zero")
-    return vector
-
-
-Vector = tuple[Number, Number, Number]
-Direction = Annotated[Vector, AfterValidator(_nonzero)]
 
 
 class Crack(Spec):
@@ -141,6 +131,8 @@ class Part(Geometry):
     cracks: Annotated[Sequence[Crack], BeforeValidator(_cracks)]
     faces: Annotated[Mapping[str, Any], PlainValidator(_faces)] = {}
     """names for loads and supports, with a point on each face that they stand for"""
+    solids: Annotated[Mapping[str, Any], PlainValidator(_faces)] = {}
+    """names for materials, with a point inside each solid that they stand for"""
     supports: Sequence[Support] = ()
 
     @model_validator(mode="after")
@@ -164,15 +156,15 @@ def in_units(part: Part, units: Units | None) -> Part:
 def _body(part: Part) -> Body:
     assert isinstance(part.file, CadFile)
     outlines = tuple(map(outline_of, part.cracks))
-    solid = CrackedSolid(part.file, outlines, {n: np.array(p) for n, p in part.faces.items()})
-    held = [(name.lower(), way) for name, way in fixings(part.supports)]
+    named = ({n: np.array(p) for n, p in each.items()} for each in (part.faces, part.solids))
+    solid = CrackedSolid(part.file, outlines, *named)
     return Body(
-        mesh=partial(cad_model, solid, held),
+        mesh=partial(cad_model, solid),
         face=_face(outlines),
         meshed_face=partial(_face, outlines) if len(outlines) > 1 else None,
         root=Scale(0.0, ""),  # which length would normalise K depends on the kind of crack
         solid=solid,
-        face_names=tuple(part.faces),
+        fixings=tuple((name.lower(), way) for name, way in fixings(part.supports)),
     )
 
 
@@ -224,7 +216,7 @@ KIND = Kind(
     Part,
     _body,
     symbols={"a": "half_depth", "c": "half_length"},
-    loads=("traction", "crack_face"),
+    loads=("traction", *ANY_BODY),
     example_load=_EXAMPLE_LOAD,
     example_tables=_EXAMPLE,
 )

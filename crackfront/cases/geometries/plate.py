@@ -40,7 +40,7 @@ def bearing(surface: str, hole: Hole, force: float, middle: float) -> Push:
         outward = np.c_[(points[:, :2] - hole.centre) / hole.radius, np.zeros(len(points))]
         return outward * (np.copysign(1, force) * outward[:, 1:2]).clip(0)
 
-    return Push(surface, pressure, force, np.r_[hole.centre, middle])
+    return Push(surface, pressure, force, np.r_[hole.centre, middle], bears=True)
 
 
 def direction(degrees: float) -> Floats:

@@ -1,0 +1,69 @@
+"""The materials of a case, on the cells of one of its meshes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from crackfront.cases.case import Case
+from crackfront.cases.geometries import body_of
+from crackfront.cases.geometries.body import Body
+from crackfront.cases.geometries.mesh_file import history_of
+from crackfront.cases.materials import elastic
+from fem.arrays import Ints
+from fem.errors import require
+from fem.material import Elastic, Materials, Regions
+from fem.mesh import Cells, joined, keys_of
+from fem.model import Model
+from meshing.imported.raw import cells_with
+from meshing.imported.sets import set_cells
+
+
+def materials_of(case: Case, model: Model) -> Materials:
+    """The case's own come first, and then the deck's if it gives no `material`."""
+    if case.material and not case.materials:
+        return elastic(case.material)
+    body, history = body_of(case.geometry), history_of(case.geometry)
+    own = [
+        (
+            ", ".join(map(repr, each.on)),
+            elastic(each),
+            solid_keys(model, _named(body, model, each.on)),
+        )
+        for each in case.materials or ()
+    ]
+    for k, (name, _, keys) in enumerate(own):
+        for other, _, others in own[:k]:
+            require(
+                not np.isin(keys, others).any(), f"the materials {other} and {name} share cells"
+            )
+    if case.material:
+        return _regions([*own, ("of the rest", elastic(case.material), keys_of(model.mesh.cells))])
+    assert history and body.source
+    for name, material, corners in history.sections:
+        cells = cells_with(body.source, history.numbers[corners])
+        own.append((name, material, solid_keys(model, cells)))
+    return _regions(own)
+
+
+def solid_keys(model: Model, cells: Cells) -> Ints:
+    """The `cell_keys` of what has become of some cells of the first mesh, and of their images."""
+    own = model.own_faces(cells)
+    images = ({e: mirror.image[block] for e, block in own.items()} for mirror in model.mirrors)
+    return keys_of(joined(own, *images))
+
+
+def _named(body: Body, model: Model, names: Sequence[str]) -> Cells:
+    if body.source:
+        return set_cells(body.source, names)
+    return joined(*(model.solids[name.lower()] for name in names))
+
+
+def _regions(parts: list[tuple[str, Elastic, Ints]]) -> Materials:
+    """A cell is of the first part that has it. Parts with the same constants are one material."""
+    names = {material: name for name, material, _ in reversed(parts)}
+    kinds = list(names)
+    if len(kinds) == 1:
+        return kinds[0]
+    numbers = np.concatenate([np.full(len(keys), kinds.index(kind)) for _, kind, keys in parts])
+    keys, first = np.unique(np.concatenate([keys for _, _, keys in parts]), return_index=True)
+    return Regions(tuple(kinds), tuple(names.values()), keys, numbers[first])

@@ -1,0 +1,119 @@
+"""A deck's forces on nodes. Those on all of a face's nodes become the traction that they stand for.
+
+The cubic modes and a finer mesh need that, and so does K where the face is the crack's.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from crackfront.analysis.target import Target
+from fem.arrays import Floats, Mask
+from fem.elements import LINE3
+from fem.errors import require
+from fem.loads import FACE_ORDER, Loading, surface, surface_loading
+from fem.mesh import Cells, edges, joined, keys_of, node_mask, place, touching
+from fem.model import Model
+from fem.supports import free_directions
+from fem.tractions import tractions_of
+from meshing.imported.history import History, Step
+from meshing.imported.nodal import held_nodes, off_references, on_model, padded_to
+from meshing.imported.raw import RawMesh, added_nodes
+from meshing.imported.skin import skin_of
+
+_STRAY = 1e-4  # of all nodal forces, that may act as such within the integral's domains
+_ROUGH = 0.01  # of a face load's K, that may be due to how it varies within the cells at a front
+
+
+def nodal_loadings(step: Step, raw: RawMesh, history: History, target: Target) -> Iterator[Loading]:
+    model, size = target.model, len(raw.points)
+    held, given = held_nodes(raw, model), history.placed(step.forces)
+    require(
+        len(given.nodes) == len(step.forces.nodes),
+        f"step {step.number} loads a node that no solid element or equation has",
+    )
+    if not len(given.nodes):
+        return
+    forces = given.vectors(len(held))
+    rest, free = forces[:size].copy(), np.diagonal(free_directions(held[:size]), 0, 1, 2) > 1e-9
+    fronts, spread = _fronts(model)[:size], np.zeros(size, dtype=bool)
+    for faces in _loaded_faces(raw, rest.any(axis=1), ~free.all(axis=1), model):
+        linear = bool(added_nodes(raw)[edges(faces)[:, 2]].all())
+        nodal, own = tractions_of(raw.points, faces, rest, free & ~fronts[:, None], linear)
+        pieces = model.own_faces(faces)
+        on = surface(model.mesh.points, pieces)
+        tractions = on.shape @ on_model(raw, model, nodal)
+        if _is_rough(raw, faces, nodal, own * ~fronts[:, None], model):
+            continue
+        rest, spread = rest - own, spread | node_mask(faces, size)
+        nominal = np.average(np.linalg.norm(tractions, axis=1), weights=on.areas)
+        yield replace(surface_loading(pieces, on, tractions), nominal=float(nominal))
+    # What a traction puts on a front's own nodes is not in the file, or cancels there.
+    stray = np.abs(rest * free).sum(axis=1) * ~(fronts & spread)
+    _check_none_near(step, raw, stray / np.abs(forces).sum(), model)
+    rest = padded_to(model, rest + off_references(raw, held, forces))
+    yield Loading(rest, nominal=float(np.abs(forces).sum() / target.size**2))
+
+
+def _fronts(model: Model) -> Mask:
+    return np.any([front.mask(len(model.mesh.points)) for front in model.crack.fronts], axis=0)
+
+
+def _on_crack(model: Model, *sides: Cells) -> Mask:
+    """Of the file's own nodes too, which a finer mesh keeps."""
+    return node_mask(joined(*sides), len(model.mesh.points))
+
+
+def _loaded_faces(raw: RawMesh, loaded: Mask, held: Mask, model: Model) -> Iterator[Cells]:
+    """The crack's faces come apart, since they share the front's nodes and not their traction."""
+    skin, fronts, added = skin_of(raw), _fronts(model)[: len(loaded)], added_nodes(raw)
+    upper, lower = (
+        skin.within(_on_crack(model, s)) for s in (model.crack.upper, model.crack.lower)
+    )
+    # A uniform traction has no force on the corners of a quadratic triangle.
+    telling = np.where(
+        added[skin.nodes[:, 4:]].all(axis=1)[:, None], skin.corners, skin.nodes[:, 4:]
+    )
+    faces = (loaded | held | fronts)[telling].all(axis=1) & (loaded & ~held)[telling].any(axis=1)
+    faces = (faces | loaded[telling].all(axis=1)) & ~upper & ~lower
+    others = loaded & ~skin.node_mask(faces) & ~fronts
+    for side in (upper, lower):
+        faces[side] = (others & skin.node_mask(side)).any()
+    yield from filter(None, (skin.chosen(faces & ~lower), skin.chosen(faces & lower)))
+
+
+def _is_rough(raw: RawMesh, faces: Cells, tractions: Floats, forces: Floats, model: Model) -> bool:
+    """A force on one row of nodes stands for a traction that swings all the way to the front.
+
+    Each load counts here as it does in K near a front, by the inverse root of its distance.
+    """
+    fronts, on_crack = _fronts(model), _on_crack(model, model.crack.upper, model.crack.lower)
+    tips = {e: b[on_crack[b].all(axis=1)] for e, b in touching(faces, fronts).items()}
+    if not len(keys_of(tips)):
+        return False
+    segments = model.mesh.points[np.vstack([front.segments for front in model.crack.fronts])]
+    tree = KDTree((LINE3.shape.values(np.linspace(0, 1, 200)[:, None]) @ segments).reshape(-1, 3))
+    on, shape = surface(raw.points, {e: b for e, b in tips.items() if len(b)}), (-1, FACE_ORDER**2)
+    areas, own = on.areas.reshape(shape), (on.shape @ tractions).reshape(*shape, 3)
+    swings = own - np.einsum("fg,fgi->fi", areas / areas.sum(axis=1, keepdims=True), own)[:, None]
+    weights = areas * tree.query(on.points)[0].reshape(shape) ** -0.5
+    nodes = np.flatnonzero(forces.any(axis=1) & on_crack[: len(forces)])
+    whole = np.abs(forces[nodes]).sum(axis=1) @ tree.query(raw.points[nodes])[0] ** -0.5
+    return bool(np.abs(np.einsum("fg,fgi->fi", weights, swings)).sum() > _ROUGH * whole)
+
+
+def _check_none_near(step: Step, raw: RawMesh, shares: Floats, model: Model) -> None:
+    """The integral allows for any load on the outer surface, but for no others at single nodes."""
+    near = _fronts(model)[: len(shares)]
+    for _ in range(model.crack.rings - 1):
+        near = node_mask(touching(raw.cells, near), len(shares))
+    inner = _on_crack(model, model.crack.upper, model.crack.lower)[: len(shares)]
+    shares = shares * (near & (inner | ~node_mask(skin_of(raw).faces, len(shares))))
+    require(
+        shares.sum() <= _STRAY,
+        f"step {step.number} has concentrated forces close to a front, such as at "
+        f"{place(raw.points[shares.argmax()])}, which K cannot allow for. Give them by *DLOAD, or "
+        f"put {model.crack.rings} cells or more between them and the front",
+    )

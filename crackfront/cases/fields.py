@@ -1,0 +1,81 @@
+"""A stress or a temperature that another solver found, anywhere in its model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationInfo
+
+from crackfront.cases.point_table import PointTable, read_point_table
+from crackfront.cases.spec import file_path
+from crackfront.formats.meshes import has_results, read_results
+from crackfront.formats.results import Nodal, Quantity
+from fem.arrays import Floats, Mask
+from fem.errors import require
+from fem.locating import Locator
+from fem.mesh import place
+
+_FACET = 0.07  # of a cell's size, that a curved surface may lie outside it: facets of 30 degrees
+
+
+@dataclass(frozen=True, eq=False)
+class FieldFile:
+    name: str
+    choice: tuple[str | None, int | None]  # its array and its step, as they were asked for
+    data: Nodal | PointTable
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_locator"}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.data.notes if isinstance(self.data, Nodal) else ()
+
+    def __call__(self, points: Floats) -> Floats:
+        """(p, component). Outside the field, as just ahead of a front, the nearest values."""
+        return self._nearest(points)[0]
+
+    def covering(self, points: Floats, what: str) -> Floats:
+        """The same, of points that must all be in the field."""
+        values, covered = self._nearest(points)
+        data = self.data
+        own, axes = (
+            (data.points, (0, 1, 2)) if isinstance(data, Nodal) else (data.places, data.axes)
+        )
+        ranges = (
+            f"{'xyz'[a]} from {x.min():.6g} to {x.max():.6g}"
+            for a, x in zip(axes, own.T, strict=True)
+        )
+        require(
+            bool(covered.all()),
+            f"{self.name} does not cover {what} at {place(points[covered.argmin()])}, and is not "
+            f"extrapolated. It has {', '.join(ranges)}, and must be in the case's axes and units",
+        )
+        return values
+
+    def _nearest(self, points: Floats) -> tuple[Floats, Mask]:
+        if isinstance(self.data, PointTable):
+            return self.data(points)
+        shapes, outside = self._locator(points)
+        return shapes @ self.data.values, outside <= _FACET
+
+    @cached_property
+    def _locator(self) -> Locator:
+        assert isinstance(self.data, Nodal)
+        return Locator(self.data.points, self.data.cells)
+
+
+def field_file(quantity: Quantity, value: Any, info: ValidationInfo) -> FieldFile | None:
+    """For a key that comes after `array` and `step`."""
+    choice = info.data.get("array"), info.data.get("step")
+    if value is None or isinstance(value, FieldFile) and value.choice == choice:
+        return value
+    path = Path(value.name) if isinstance(value, FieldFile) else file_path(value, info)
+    if has_results(path):
+        return FieldFile(str(path), choice, read_results(path, quantity, *choice))
+    require(choice == (None, None), f"{path} is a table, which has no arrays or steps")
+    return FieldFile(str(path), choice, read_point_table(path, quantity))

@@ -1,0 +1,85 @@
+"""Whether a case's loads and materials suit its geometry."""
+
+from collections.abc import Sequence
+
+from crackfront.base.choices import own_key
+from crackfront.cases.crack_face import CrackFace
+from crackfront.cases.geometries import body_of, kind_of
+from crackfront.cases.geometries.geometry import Geometry
+from crackfront.cases.geometries.mesh_file import MeshFile, history_of, step_of
+from crackfront.cases.geometries.part import Part, face_named
+from crackfront.cases.loads import DeckStep, Load, OnFaces, in_contact
+from crackfront.cases.materials import Material, Region
+from fem.errors import require
+
+_NEEDS = {"temperature": "alpha", "gravity": "density", "spin": "density"}
+
+
+def check_load(load: Load, geometry: Geometry) -> None:
+    kinds = kind_of(geometry).loads
+    require(
+        load.kind in kinds,
+        f"{geometry.kind} cannot take a {load.kind} load. Allowed: {', '.join(kinds)}",
+    )
+    if in_contact(load):
+        pins = body_of(geometry).pins
+        key = "interference" if getattr(load, "interference", None) else "clearance"
+        require(
+            not getattr(geometry, "front", None),
+            f"a pin's {key} cannot be used with a front through given points. Leave it out",
+        )
+        require(
+            bool(pins and pins.seat),
+            f"a pin's {key} needs a hole_crack; {geometry.kind} has no contact",
+        )
+    if isinstance(load, CrackFace) and load.on is not None:
+        require(
+            bool(body_of(geometry).source), f"'on' names sets of a mesh; {geometry.kind} has none"
+        )
+    if isinstance(load, OnFaces) and not isinstance(geometry, MeshFile):
+        for name in load.on:
+            face_named(
+                name,
+                tuple(geometry.faces) if isinstance(geometry, Part) else kind_of(geometry).faces,
+            )
+    if isinstance(load, DeckStep) and isinstance(geometry, MeshFile):
+        step_of(geometry, load.number)
+
+
+def check_materials(
+    geometry: Geometry, material: Material | None, regions: Sequence[Region], loads: Sequence[Load]
+) -> None:
+    history = history_of(geometry)
+    if material is None:
+        require(history is not None, "material: this key is required")
+        assert history
+        require(
+            not history.material_fault,
+            f"a [material] is needed, as the deck's own cannot be used: {history.material_fault}",
+        )
+    require(
+        not regions or isinstance(geometry, Part | MeshFile),
+        f"materials are for a part or a mesh; {geometry.kind} is of one material",
+    )
+    if isinstance(geometry, Part):
+        for name in (name for region in regions for name in region.on):
+            require(
+                bool(geometry.solids), f"{name!r} is not named in geometry.solids, which is empty"
+            )
+            own_key(name, list(geometry.solids), "name of solids")
+    for load in loads:
+        for key in _needs(load, geometry):
+            given = [getattr(each, key) for each in (material, *regions) if each]
+            require(None not in given, f"load {load.name!r} needs {key} in every material")
+            if history and material is None and (key == "density" or load.kind != "step"):
+                require(
+                    any(given) or any(getattr(each.material, key) for each in history.sections),
+                    f"load {load.name!r} needs {key}, which the deck's materials lack",
+                )
+
+
+def _needs(load: Load, geometry: Geometry) -> list[str]:
+    if isinstance(load, DeckStep) and isinstance(geometry, MeshFile):
+        step = step_of(geometry, load.number)
+        return ["alpha"] * (step.temperature is not None) + ["density"] * bool(step.inertia)
+    return [_NEEDS[load.kind]] if load.kind in _NEEDS else []

@@ -1,0 +1,70 @@
+"""A change of temperature, as a load."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import PlainValidator, StrictStr, ValidationInfo, model_validator
+
+from crackfront.base.limits import MAGNITUDE
+from crackfront.cases.fields import FieldFile, field_file
+from crackfront.cases.loads import Load
+from crackfront.cases.spec import Number, Whole
+from fem.arrays import Floats
+from fem.errors import require
+
+
+def _change(value: Any) -> Any:
+    if value is None or callable(value):
+        return value
+    is_number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
+    require(is_number and abs(value) <= MAGNITUDE, f"should be a number, not {value!r}")
+    return float(value)
+
+
+def _file(value: Any, info: ValidationInfo) -> FieldFile | None:
+    return field_file("temperature", value, info)
+
+
+File = Annotated[str | Path | FieldFile | None, PlainValidator(_file)]
+
+
+class Temperature(Load):
+    """The change from the state that has no stress, by one of `change`, `table` and `field`."""
+
+    kind: ClassVar[str] = "temperature"
+
+    change: Annotated[
+        float | Callable[[Floats, Floats, Floats], Floats] | None, PlainValidator(_change)
+    ] = None
+    """a number, or a function of the arrays x, y and z"""
+    array: StrictStr | None = None
+    step: Whole | None = None
+    table: File = None
+    """a file with any of the columns x, y and z, and temperature"""
+    field: File = None
+    """another solver's results, of which `array` and `step` choose one"""
+    reference: Number = 0.0
+    """what is taken off the values, where they are not changes yet"""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        given = [each is not None for each in (self.change, self.table, self.field)]
+        require(sum(given) == 1, "give one of change, table and field")
+        require(
+            not given[0] or (self.array, self.step) == (None, None),
+            "array and step are for a field",
+        )
+        return self
+
+
+def temperatures(load: Temperature, points: Floats) -> Floats:
+    if isinstance(file := load.table or load.field, FieldFile):
+        return file.covering(points, "the body")[:, 0] - load.reference
+    values = load.change(*points.T) if callable(load.change) else load.change or 0.0
+    require(
+        np.shape(values) in ((), (len(points),)) and bool(np.isfinite(values).all()),
+        f"load {load.name!r}: change must give one finite number for each x, y and z",
+    )
+    return np.full(len(points), -load.reference) + values

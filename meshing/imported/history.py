@@ -1,0 +1,79 @@
+"""What a deck says beyond its mesh: its materials and its steps, by the file's own nodes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.arrays import Floats, Ints
+from fem.loads import Inertia
+from fem.material import Elastic
+
+
+class Along(NamedTuple):
+    """Displacements or forces of nodes, each in one direction."""
+
+    nodes: Ints
+    ways: Floats  # (k, i)
+    values: Floats
+
+    def only(self, keep: Ints) -> "Along":
+        return Along(*(each[keep] for each in self))
+
+    def vectors(self, size: int) -> Floats:
+        """Their sums (n, i)."""
+        sums = np.zeros((size, 3))
+        np.add.at(sums, self.nodes, self.ways * self.values[:, None])
+        return sums
+
+    def held(self, size: int) -> Floats:
+        """As `Supports.held`."""
+        sums = np.zeros((size, 3, 3))
+        np.add.at(sums, self.nodes, self.ways[:, :, None] * self.ways[:, None])
+        return sums
+
+
+NOTHING = Along(np.empty(0, np.int64), np.empty((0, 3)), np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """All that acts at the end of a static step."""
+
+    number: int
+    name: str
+    held: Along
+    forces: Along
+    faces: Ints  # (f, 4), their corners
+    pressures: Floats  # (f)
+    tractions: Floats  # (f, i)
+    inertia: tuple[tuple[Inertia, Ints], ...]  # each with the corners (c, 8) of its cells
+    temperature: Floats | None  # (file's node), its change; NaN where none is given
+
+
+class Section(NamedTuple):
+    name: str
+    material: Elastic
+    corners: Ints  # (c, 8)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """A fault is raised only when its part of the deck is asked for, as a case can replace that."""
+
+    numbers: Ints  # the mesh's node for each of the file's
+    sections: tuple[Section, ...] = ()
+    material_fault: str = ""
+    unlike: tuple[str, ...] = ()  # what one isotropic material would leave out
+    held: Along = NOTHING  # in the first step, or with none
+    has_supports: bool = False
+    steps: tuple[Step, ...] = ()
+    step_fault: str = ""
+    step_notes: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()  # the note for a case that takes none of this
+    digest: str = ""  # of the file's text
+
+    def placed(self, along: Along) -> Along:
+        """On the mesh's nodes, and without those that it has not."""
+        moved = along._replace(nodes=self.numbers[along.nodes])
+        return moved.only(np.flatnonzero(moved.nodes >= 0))

@@ -1,0 +1,79 @@
+"""Values at the nodes of a user's mesh, carried to the model that is solved."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import lsqr
+
+from fem.arrays import Floats
+from fem.elements import LINE3
+from fem.errors import require
+from fem.mesh import edges
+from fem.model import Model
+from fem.supports import free_directions
+from meshing.imported.raw import RawMesh
+from meshing.imported.skin import nearest_weights
+
+
+def on_model(raw: RawMesh, model: Model, values: Floats) -> Floats:
+    """At its quarter points and its new nodes too. The image of a half model gets zeros."""
+    lines, values = edges(raw.cells), values[: len(raw.points)].copy()
+    old, new = raw.points[lines], model.mesh.points[lines[:, 2]]
+    shifts, lengths = (np.linalg.norm(old[:, k] - x, axis=1) for k, x in ((2, new), (0, old[:, 1])))
+    moved = shifts > 1e-3 * lengths
+    weights = nearest_weights(LINE3.shape, old[moved], new[moved])
+    values[lines[moved, 2]] = np.einsum("ea,ea...->e...", weights, values[lines[moved]])
+    for cut in model.cuts:
+        values = cut.parents @ values
+    return padded_to(model, values)
+
+
+def padded_to(model: Model, values: Floats) -> Floats:
+    extra = len(model.mesh.points) - len(values)
+    return np.pad(values, [(0, extra)] + [(0, 0)] * (values.ndim - 1))
+
+
+def held_nodes(raw: RawMesh, model: Model) -> Floats:
+    """`Supports.held` of the mesh's own nodes, and then of its reference nodes."""
+    if not model.supports:
+        return np.zeros((len(raw.points), 3, 3))
+    return np.concatenate([model.supports.held[: len(raw.points)], model.supports.references])
+
+
+def meeting_equations(raw: RawMesh, held: Floats, u: Floats) -> Floats:
+    """Displacements (n, i), changed where they are free so that they meet the file's equations."""
+    if raw.equations is None:
+        return u
+    free = _projector(held)
+    change = _solved(
+        raw.equations @ free,
+        -(raw.equations @ u.ravel()),
+        float(np.linalg.norm(abs(raw.equations) @ np.abs(u).ravel())),
+        "the imposed displacements contradict the mesh's equations or ties",
+    )
+    return u + (free @ change).reshape(-1, 3)
+
+
+def off_references(raw: RawMesh, held: Floats, forces: Floats) -> Floats:
+    """Forces on the mesh's own nodes (n, i) that stand for those on its reference nodes."""
+    size = len(raw.points)
+    if raw.equations is None or not forces[size:].any():
+        return np.zeros((size, 3))
+    free = _projector(held[size:])
+    multipliers = _solved(
+        (raw.equations[:, 3 * size :] @ free).T,
+        -(free @ forces[size:].ravel()),
+        float(np.linalg.norm(forces[size:])),
+        "a reference node is loaded in a direction in which no equation ties it to the body",
+    )
+    return (multipliers @ raw.equations[:, : 3 * size]).reshape(-1, 3)
+
+
+def _projector(held: Floats) -> sparse.csr_array:
+    blocks = np.arange(len(held) + 1)
+    return sparse.bsr_array((free_directions(held), blocks[:-1], blocks)).tocsr()
+
+
+def _solved(matrix: sparse.csr_array, right: Floats, size: float, fault: str) -> Floats:
+    found: Floats = lsqr(matrix, right, atol=1e-14, btol=1e-14, conlim=1e14, iter_lim=20_000)[0]
+    require(bool(np.linalg.norm(matrix @ found - right) <= 1e-7 * size), fault)
+    return found
