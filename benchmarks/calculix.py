@@ -13,9 +13,13 @@ CCX = shutil.which("ccx")
 
 def run(deck: Path) -> str:
     """Solve a deck, and return the text of its .dat file."""
-    threads = {"OMP_NUM_THREADS": str(os.cpu_count())}
+    env = {"OMP_NUM_THREADS": str(os.cpu_count())} | dict(os.environ)
     done = subprocess.run(
-        [CCX, deck.stem], cwd=deck.parent, env=os.environ | threads, capture_output=True, text=True
+        [CCX, deck.stem],
+        cwd=deck.parent,
+        env=env,
+        capture_output=True,
+        text=True,
     )
     if done.returncode or "*ERROR" in done.stdout:
         raise RuntimeError(f"CalculiX failed on {deck}:\n{done.stdout[-1500:]}")

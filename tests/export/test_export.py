@@ -3,11 +3,12 @@
 from pathlib import Path
 
 import calculix
+import deck_peer
 import gmsh
 import meshlane
 import numpy as np
 import pytest
-from helpers import ENDS, FACES, PULL, STRIP, make_case
+from helpers import ENDS, FACES, PULL, QUICK, STRIP, make_case
 from numpy.testing import assert_allclose
 from scipy.spatial import KDTree
 
@@ -121,3 +122,23 @@ def test_a_deck_with_a_face_load_warns_of_abaqus_contour_integral(cli):
         0,
         True,
     )
+
+
+@needs_calculix
+def test_each_load_goes_into_a_deck_and_comes_back(tmp_path):
+    plate, named = cf.EdgeCrack(width=3, height=6, thickness=1, crack_length=1), "moved"
+    loads = [
+        cf.Pressure(name="pressure", on=["top", "bottom"], pressure=-1),
+        cf.Force(name="weight", on="top", vector=(0, 18, 0)),
+        cf.Gravity(name="weight", vector=(0, -1, 0)),
+        cf.Spin(name="spin", rpm=10, axis=(0, 0, 1)),
+        cf.Temperature(name="heat", change=lambda x, y, z: -(x**2)),
+        cf.CrackFace(name="faces", normal=[1, 1], shear_x=1),
+        cf.Displacement(name=named, on="top", vector=(0.001, 0.002, 0)),
+        cf.Displacement(name=named, on="bottom", vector=(0, 0, 0)),
+    ]
+    material = cf.Material(E=1000, nu=0.3, alpha=1e-3, density=1)
+    case = cf.Case(geometry=plate, material=material, loads=loads, accuracy=QUICK)
+    deck = deck_peer.written(case, tmp_path / "m.inp")
+    assert max(deck_peer.displacement_gaps(case, deck).values()) < 0.005
+    assert np.all(np.array([*deck_peer.read_back_gaps(case, deck).values()]) < [0.003, 1])

@@ -7,12 +7,14 @@ import gmsh
 import numpy as np
 import pytest
 import pyvista as pv
+import real_loads
 from bricks import HALF, assert_k, case_of
 from helpers import ROOT
 from numpy.testing import assert_allclose
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
 import crackfront as cf
+from crackfront.export.mesh import unsolved_model
 from crackfront.formats.meshes import read_mesh
 from fem.mesh import edges, jacobians
 
@@ -229,3 +231,9 @@ def test_code_asters_linear_bricks():
 def test_code_asters_wavy_half_model_and_med_2(name):
     middle = code_aster(name).at(0.5)
     assert 0 < middle.error < 0.03 * middle.K1
+
+
+@pytest.mark.skipif(not real_loads.PIPE.exists(), reason="needs the shared files")
+def test_code_asters_pipe_is_held_along_its_axis_alone():
+    model = unsolved_model(real_loads.pipe_case())
+    assert model.supports.freedom.words == "move along x, z and to rotate about y"
