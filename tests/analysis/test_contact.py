@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import real_loads
 import theory
 from helpers import make_case, one_mesh
 from numpy.testing import assert_allclose
@@ -111,13 +112,14 @@ def test_a_pin_that_sticks_is_a_rigid_inclusion():
     assert (ahead - behind) / 2 == pytest.approx(1 / (2 * np.pi), rel=0.02)
 
 
-def test_friction_takes_some_of_the_load_off_the_pressure():
-    pins = [cf.Pin(name=str(mu), force=2, clearance=0.002, friction=mu) for mu in (0, 1e-3, 0.3)]
-    smooth, slight, rough = one_mesh(make_case(PLATE, *pins, nu=0)).pressures.values()
-    assert_allclose(slight.values, smooth.values, atol=0.005 * smooth.values.max())
-    assert rough.values.max() < 0.95 * smooth.values.max()
-    assert_allclose(rough.loading.forces.sum(axis=0), [0, 2, 0], atol=1e-7)
-    assert rough.values.min() == 0
+def test_friction_lowers_the_peak_as_in_calculix():
+    """Its 317.4 is from `benchmarks/real_loads.py friction`."""
+    pins = [cf.Pin(name=str(mu), force=1e4, clearance=0.01, friction=mu) for mu in (0, 1e-3, 0.2)]
+    case = make_case(real_loads.PLATE, *pins, E=70_000, nu=0, level=1)
+    smooth, slight, rough = cf.uncracked_stress(case).contacts
+    assert_allclose(slight.pressure, smooth.pressure, atol=0.005 * smooth.peak)
+    assert rough.peak == pytest.approx(317.4, rel=0.03)
+    assert smooth.peak > 1.03 * 317.4
 
 
 @pytest.mark.parametrize(("distribution", "peak"), [("cos", 2 / np.pi), ("cos2", 3 / 4)])
