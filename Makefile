@@ -8,17 +8,21 @@ BIN := .venv/bin
 PYTEST := pytest -q -n 2 --dist worksteal
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: run test test-lowest check try-install lock
+.PHONY: run test test-slow test-lowest check try-install lock
 
 run: .venv/ready
 	$(BIN)/crackfront run examples/stepped_compact_tension.toml
 
 test: .venv/ready
-	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) -m "not slow"
+
+test-slow: .venv/ready
+	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) -m slow
 
 # The oldest versions that pyproject.toml allows. They need the oldest Python too.
 test-lowest: .venv-lowest/ready
-	OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/kernels .venv-lowest/bin/$(PYTEST)
+	OPENBLAS_NUM_THREADS=1 NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/kernels .venv-lowest/bin/$(PYTEST) \
+		-m "not slow"
 
 check: .venv/ready
 	$(BIN)/ruff check .

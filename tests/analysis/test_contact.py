@@ -19,6 +19,7 @@ PLATE = cf.HoleCrack(
 )
 
 
+@pytest.mark.slow
 def test_a_small_contact_is_hertzs():
     force, clearance = 0.1, 0.1
     (touch,) = cf.uncracked_stress(

@@ -28,6 +28,7 @@ def test_bowie_and_freeses_partly_closed_crack():
     assert any("do not scale it" in note for note in result.notes)
 
 
+@pytest.mark.slow
 def test_an_open_crack_is_unchanged_and_a_shut_one_still_slides():
     plate = cf.CentreCrack(width=100, height=100, thickness=2, half_length=1, angle=30)
     result = cf.run(touching(plate, PULL, cf.Tension(name="push", stress=-1), nu=0))
@@ -58,6 +59,7 @@ def test_a_half_model_closes_as_the_whole_does(tmp_path):
     assert_allclose(half.curve().K1, whole.curve().K1, rtol=0.002)
 
 
+@pytest.mark.slow
 def test_with_a_pin_no_part_of_a_front_in_bending_is_negative():
     plate = cf.HoleCrack(width=12, height=16, thickness=1, hole_radius=1, crack_length=1, cracks=2)
     loads = cf.Pin(force=0.5, clearance=0.01), cf.Bending(stress=1, about="x")

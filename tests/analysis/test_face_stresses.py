@@ -20,6 +20,7 @@ def greens_k(stress, knots):
     return quad(lambda x: stress(x) * np.sqrt((1 + x) / (1 - x) / np.pi), *knots[::2])[0]
 
 
+@pytest.mark.slow
 def test_narrow_peaks_count_in_full(tmp_path):
     peaks = {"centre": (-0.004, 0, 0.004), "aside": (0.2, 0.21, 0.22), "wide": (-0.6, -0.5, -0.3)}
     loads, exact = [], {}
@@ -36,6 +37,7 @@ def test_narrow_peaks_count_in_full(tmp_path):
         assert_allclose(result.curve(name).K1, k, rtol=0.005)
 
 
+@pytest.mark.slow
 def test_a_thin_layer_at_the_mouth_acts_as_a_line_force():
     """2.6 P / sqrt(pi a) for a force at the mouth of an edge crack, within 1% (Tada)."""
     layer = cf.CrackFace(normal=lambda x, z: np.exp(-x / 0.002) / 0.002)
@@ -44,6 +46,7 @@ def test_a_thin_layer_at_the_mouth_acts_as_a_line_force():
         assert_allclose(result.curve().K1, 2.6 / np.sqrt(np.pi), rtol=0.01)
 
 
+@pytest.mark.slow
 def test_each_of_two_cracks_at_a_hole_gets_its_own_uncracked_stress(cli):
     Path("two.toml").write_text("""
         geometry = { kind = "hole_crack", width = 12, height = 20, thickness = 0.5, hole_radius = 1, crack_length = 1, cracks = 2, angle = 30 }

@@ -50,6 +50,7 @@ def test_t_under_a_temperature():
     assert pytest.approx(-stress, rel=0.01) == point.T
 
 
+@pytest.mark.slow
 def test_a_pressure_enters_only_the_cracks_that_open_on_its_faces(step):
     cracks = [ellipse((0, 0, -20), 2), ellipse((0, 0, 20), 2)]
     faces = {"wet": [(10, 10, -20)], "dry": [(10, 10, 20)]}
@@ -61,6 +62,7 @@ def test_a_pressure_enters_only_the_cracks_that_open_on_its_faces(step):
     assert pytest.approx(-0.6585 * np.sqrt(2 * np.pi), rel=0.01) == result.curve(front=2).at(0.5).K1
 
 
+@pytest.mark.slow
 def test_a_tube_that_slides_in_a_rigid_sleeve(tmp_path):
     """Squeezed along its axis, it has Lame's hoop stress for an outer radius that cannot grow."""
     file = solids.write(solids.bar(20, 40, 10), tmp_path / "tube.step")

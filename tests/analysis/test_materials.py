@@ -64,6 +64,7 @@ def clad(step, crack, **keys):
     )
 
 
+@pytest.mark.slow
 def test_the_core_of_a_heated_sandwich_is_stretched(step):
     strain = (1000 * 8 * 1e-3 + 2000 * 12 * 2e-3) / (1000 * 8 + 2000 * 12)
     stress = 1000 * (strain - 1e-3) / 0.7

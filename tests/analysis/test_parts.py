@@ -29,6 +29,7 @@ def test_a_turned_plate_has_the_built_in_k_in_all_modes(tmp_path):
         assert_allclose(middle, twin.curve("load").at(0.5).K1, rtol=0.005)
 
 
+@pytest.mark.slow
 def test_two_cracks_have_their_own_axes(step):
     tilted = ellipse((9, 3, 0), 0.25, normal=(1, 0, 1), direction=(0, -1, 0))
     loads = (
@@ -47,6 +48,7 @@ def test_two_cracks_have_their_own_axes(step):
         assert_allclose(np.abs(shear.K3), 1.4 * k / 1.7 * np.abs(np.sin(angle)), atol=0.004 * k)
 
 
+@pytest.mark.slow
 def test_a_tolerance_cuts_the_cells_of_a_part_that_has_no_supports(step):
     faces = {"ends": [(0, 20, 0)], "base": [(0, -20, 0)]}
     loads = cf.Traction(on="ends", vector=(0, 1, 0)), cf.Traction(on="base", vector=(0, -1, 0))
@@ -142,6 +144,7 @@ FRONTS = [
 
 
 @pytest.mark.parametrize(("kind", "plate", "sizes", "front", "load"), FRONTS)
+@pytest.mark.slow
 def test_a_front_through_points_of_the_kinds_own_shape(kind, plate, sizes, front, load):
     free = kind(**plate, front=front)
     assert {key: getattr(free, key) for key in sizes} == pytest.approx(sizes)

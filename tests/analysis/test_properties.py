@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import pytest
 from helpers import QUICK, inside, solve
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -22,6 +23,7 @@ def strip(length=1.0):
 
 @quick
 @given(factors, factors, factors)
+@pytest.mark.slow
 def test_k_is_linear_in_the_loads(a, b, c):
     parts = [
         cf.Tension(name="a", stress=1),
@@ -45,6 +47,7 @@ def normalised(length, modulus, stress):
 
 @quick
 @given(st.floats(-9, 9), st.floats(-6, 15), st.floats(-9, 12))
+@pytest.mark.slow
 def test_normalised_k_does_not_depend_on_the_units(length, modulus, stress):
     (k, _), (expected, error) = normalised(10**length, 10**modulus, 10**stress), normalised(1, 1, 1)
     assert abs(k - expected) < error

@@ -63,6 +63,7 @@ def test_a_crack_that_misses_is_shown_all_the_same(cli, block):
     assert np.sum(red > green + 0.4) > 500
 
 
+@pytest.mark.slow
 def test_weights_and_the_report(cli, block):
     assert cli("weights", "build", "case.toml", "--output", "w").status == 0
     result = cf.read_weights("w").apply(cf.CrackFace(normal=[0, 1]))
@@ -73,6 +74,7 @@ def test_weights_and_the_report(cli, block):
     assert "K in MPa sqrt(mm)" in Path("r.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_sweep_over_a_cracks_size_and_place(cli, block):
     sweep = '[sweep]\nc = [0.25]\n"a/c" = [1]\n"geometry.cracks.1.centre.y" = [3, 30]'
     Path("study.toml").write_text(CASE + sweep)
@@ -96,6 +98,7 @@ def test_a_part_is_stored_by_its_content_and_its_units(cli, block, step):
 
 
 @pytest.mark.skipif(not calculix.CCX, reason="needs CalculiX")
+@pytest.mark.slow
 def test_calculix_takes_a_parts_deck(step, tmp_path):
     keys = {
         "faces": {"top": (0, 20, 0), "base": (0, -20, 0)},

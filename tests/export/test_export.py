@@ -86,6 +86,7 @@ def assert_calculix_agrees(case, folder, collapsed=False):
 @needs_calculix
 @pytest.mark.filterwarnings("ignore:The deck has the load")
 @pytest.mark.parametrize("kind", DECKS)
+@pytest.mark.slow
 def test_calculix_finds_our_displacements(tmp_path, kind):
     assert_calculix_agrees(
         make_case(*DECKS[kind], level=1), tmp_path, collapsed=kind == "surface_crack"
@@ -93,6 +94,7 @@ def test_calculix_finds_our_displacements(tmp_path, kind):
 
 
 @needs_calculix
+@pytest.mark.slow
 def test_calculix_takes_a_users_mesh_with_oblique_supports(tmp_path):
     cf.write_mesh(make_case(STRIP, level=1), tmp_path / "own.vtu")
     supports = [
@@ -125,6 +127,7 @@ def test_a_deck_with_a_face_load_warns_of_abaqus_contour_integral(cli):
 
 
 @needs_calculix
+@pytest.mark.slow
 def test_each_load_goes_into_a_deck_and_comes_back(tmp_path):
     plate, named = cf.EdgeCrack(width=3, height=6, thickness=1, crack_length=1), "moved"
     loads = [

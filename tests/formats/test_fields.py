@@ -111,6 +111,7 @@ def test_calculixs_frd_as_text_and_binary(tmp_path, output):
         cf.CrackFace(field=frd, step=2)
 
 
+@pytest.mark.slow
 def test_a_field_is_resolved_on_the_cracks_plane_directly_and_by_weights(tmp_path):
     path = vtu(tmp_path / "s.vtu", stress=stress(BOX.points))
     along, normal = np.array([[np.sqrt(3) / 2, 0.5, 0], [-0.5, np.sqrt(3) / 2, 0]])

@@ -90,6 +90,7 @@ def test_a_mesh_is_viewed_without_a_solve(cli, graphics, factorisations):
 @pytest.mark.skipif(
     not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool"
 )
+@pytest.mark.slow
 def test_keys_drive_the_window(tmp_path):
     (tmp_path / "case.toml").write_text(CASE)
     screen = subprocess.Popen(
@@ -194,6 +195,7 @@ def test_where_nothing_can_render(cli, monkeypatch):
     assert cli("report", EXAMPLES / "welded_doubler.toml", "--output", "r.html").status == 0
 
 
+@pytest.mark.slow
 def test_run_and_sweep_never_import_vtk(tmp_path):
     (tmp_path / "case.toml").write_text(CASE)
     (tmp_path / "study.toml").write_text(CASE + "sweep = { width = [3, 4] }")

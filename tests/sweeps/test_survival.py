@@ -93,6 +93,7 @@ def undisturbed(tmp_path_factory):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_stopped_sweep_leaves_no_worker_and_repeats_no_case(tmp_path, undisturbed, stop):
     first = start(tmp_path)
     until(lambda: len(stored(tmp_path)) >= 2)
@@ -108,6 +109,7 @@ def test_a_stopped_sweep_leaves_no_worker_and_repeats_no_case(tmp_path, undistur
     assert_allclose(numbers(tmp_path / "t.csv"), undisturbed)
 
 
+@pytest.mark.slow
 def test_a_case_that_kills_its_worker_is_recorded_and_tried_again(tmp_path, undisturbed):
     first = start(tmp_path)
     until(lambda: len(stored(tmp_path)) >= 2)
@@ -119,6 +121,7 @@ def test_a_case_that_kills_its_worker_is_recorded_and_tried_again(tmp_path, undi
     assert_allclose(numbers(tmp_path / "t.csv"), undisturbed)
 
 
+@pytest.mark.slow
 def test_under_nohup_a_sweep_and_its_worker_survive_hang_ups(tmp_path, undisturbed):
     sweep = start(tmp_path, "--workers", "1", under=["nohup"])
     until((tmp_path / "store").exists)
@@ -127,6 +130,7 @@ def test_under_nohup_a_sweep_and_its_worker_survive_hang_ups(tmp_path, undisturb
     assert_allclose(numbers(tmp_path / "t.csv"), undisturbed)
 
 
+@pytest.mark.slow
 def test_two_sweeps_share_one_store(tmp_path, undisturbed):
     both = [start(tmp_path, "--workers", "1", table=name) for name in ("a.csv", "b.csv")]
     computed = [int(finish(each).split(" computed now")[0].split()[-1]) for each in both]
@@ -135,6 +139,7 @@ def test_two_sweeps_share_one_store(tmp_path, undisturbed):
         assert_allclose(numbers(tmp_path / name), undisturbed)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_starts_empty_and_loses_a_worker(tmp_path, undisturbed):
     distributed = pytest.importorskip("distributed")
     (elsewhere := tmp_path / "cluster").mkdir()

@@ -26,6 +26,7 @@ def test_the_uncracked_stress_is_kirschs(angle):
     assert_allclose(stress.shear_z, 0, atol=0.005)
 
 
+@pytest.mark.slow
 def test_the_scan_agrees_with_cracked_models():
     plate = cf.HoleCrack(**dict(PLATE) | {"cracks": 2, "crack_length": 0.2, "thickness": 0.1})
     loads = cf.Pin(name="pin", force=0.2, clearance=0.01), PULL
@@ -40,6 +41,7 @@ def test_the_scan_agrees_with_cracked_models():
             assert_allclose(ours[4:7], theirs[4:7], atol=0.02 * direct.curve(load).K1.max())
 
 
+@pytest.mark.slow
 def test_the_joints_commands(cli):
     case = cli("new", "hole_crack").out.replace("# level = 2", "level = 1\ninset = 0.2")
     Path("case.toml").write_text(

@@ -29,6 +29,7 @@ def arc():
     return cf.build_weights(make_case(ARC, **QUICK)), solve(ARC, ROUGH, SMOOTH, **QUICK)
 
 
+@pytest.mark.slow
 def test_both_kinds_give_the_direct_k(arc):
     weights, direct = arc
     rough, smooth = weights.apply(ROUGH), weights.apply(SMOOTH)
@@ -48,6 +49,7 @@ def test_both_kinds_give_the_direct_k(arc):
         cf.CornerCrack(width=9, height=9, thickness=2, crack_length=1, depth=0.7),
     ],
 )
+@pytest.mark.slow
 def test_the_full_weight_function_on_other_geometries(geometry):
     ours, direct = (
         cf.build_weights(make_case(geometry, **QUICK)).apply(ROUGH),
