@@ -80,22 +80,24 @@ def exact(folder):
     return all(each[-1] for each in rows)
 
 
+def mean_peak(theta, z, pressure):
+    """The mean through the thickness at the bearing point.
+
+    Unless nu = 0, friction makes the pressure singular at the bore's two edges.
+    """
+    own = np.isclose(theta, 90)
+    order = np.argsort(z[own])
+    return np.trapezoid(pressure[own][order], z[own][order]) / np.ptp(z[own])
+
+
 def friction(folder):
-    """Unless nu = 0, friction makes the pressure singular at the bore's two edges."""
-
-    def peak(theta, z, pressure):
-        """Of the mean through the thickness, at the bearing point."""
-        own = np.isclose(theta, 90)
-        order = np.argsort(z[own])
-        return np.trapezoid(pressure[own][order], z[own][order]) / np.ptp(z[own])
-
     rows, gaps = [], []
     for nu, coefficient in ((0, 0.2), (0.3, 0.5)):
         pin = cf.Pin(force=10_000, clearance=0.01, friction=coefficient)
         material, level = cf.Material(E=70_000, nu=nu), cf.Accuracy(level=1)
         case = cf.Case(geometry=PLATE, material=material, loads=[pin], accuracy=level)
         (ours,) = cf.uncracked_stress(case).contacts
-        peaks = peak(*calculix_contact(case, 1)), peak(ours.theta, ours.z, ours.pressure)
+        peaks = mean_peak(*calculix_contact(case, 1)), mean_peak(ours.theta, ours.z, ours.pressure)
         gaps.append(peaks[1] / peaks[0] - 1)
         rows.append([nu, coefficient, *(f"{p:.1f}" for p in peaks), f"{gaps[-1]:+.2%}"])
     print_table(["nu", "friction", "CalculiX's peak", "ours", "gap"], rows)

@@ -114,13 +114,14 @@ def test_a_pin_that_sticks_is_a_rigid_inclusion():
 
 
 def test_friction_lowers_the_peak_as_in_calculix():
-    """Its 317.4 is from `benchmarks/real_loads.py friction`."""
-    pins = [cf.Pin(name=str(mu), force=1e4, clearance=0.01, friction=mu) for mu in (0, 1e-3, 0.2)]
-    case = make_case(real_loads.PLATE, *pins, E=70_000, nu=0, level=1)
-    smooth, slight, rough = cf.uncracked_stress(case).contacts
-    assert_allclose(slight.pressure, smooth.pressure, atol=0.005 * smooth.peak)
-    assert rough.peak == pytest.approx(317.4, rel=0.03)
-    assert smooth.peak > 1.03 * 317.4
+    """Its 303.6 is from `benchmarks/real_loads.py friction`."""
+    pins = [cf.Pin(name=str(mu), force=1e4, clearance=0.01, friction=mu) for mu in (0, 1e-3, 0.5)]
+    case = make_case(real_loads.PLATE, *pins, E=70_000, level=1)
+    contacts = cf.uncracked_stress(case).contacts
+    smooth, slight, rough = (real_loads.mean_peak(c.theta, c.z, c.pressure) for c in contacts)
+    assert slight == pytest.approx(smooth, rel=0.005)
+    assert rough == pytest.approx(303.6, rel=0.03)
+    assert rough < 0.95 * smooth
 
 
 @pytest.mark.parametrize(("distribution", "peak"), [("cos", 2 / np.pi), ("cos2", 3 / 4)])
