@@ -55,6 +55,11 @@ def nonlinear_loads(case: Case) -> list[str]:
     return list(load_cases(case) if case.face_contact else _pins(case))
 
 
+def least_k(case: Case) -> Floats:
+    """In each mode. Where faces in contact give a K1 below zero, that is noise."""
+    return np.array([0 if case.face_contact else -np.inf, -np.inf, -np.inf])
+
+
 def pressed(
     case: Case, structure: Structure, loadings: dict[str, Loading], stresses: Floats
 ) -> dict[str, Pressed]:

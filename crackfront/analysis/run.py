@@ -9,7 +9,7 @@ import numpy as np
 
 from crackfront.analysis.adaptation import adapt
 from crackfront.analysis.closed_form import closed_form_result
-from crackfront.analysis.contact import closure_result, contact_result, nonlinear_loads
+from crackfront.analysis.contact import closure_result, contact_result, least_k, nonlinear_loads
 from crackfront.analysis.handbook_rows import handbook_curve
 from crackfront.analysis.one_mesh import Progress, solve_mesh
 from crackfront.analysis.refinement import DEFAULT_TOLERANCE, Refined, refine
@@ -90,12 +90,11 @@ def result_of(case: Case, refined: Refined) -> Result:
 
 def _curves(case: Case, refined: Refined) -> Iterator[Curve]:
     solved = refined.solved
-    nonlinear = nonlinear_loads(case)
+    nonlinear, least = nonlinear_loads(case), least_k(case)
     for index, (name, loads) in enumerate(load_cases(case).items()):
         for number, (front, bounds) in enumerate(
             zip(solved.fronts, refined.estimates, strict=True), 1
         ):
-            least = [0 if case.face_contact else -np.inf, -np.inf, -np.inf]
             k, error = front.K[..., index].clip(least), bounds.K[:, index]
             moduli = front.integral.material.moduli
             curve = partial(

@@ -196,6 +196,7 @@ def closure(plotter: Any, subject: Subject, shown: Shown) -> str:
 def _at_nodes(pressure: Pressure, faces: Cells, size: int) -> Floats:
     values, lines = np.zeros(size), edges(faces)
     values[pressure.nodes] = pressure.values
+    lines = lines[~np.isin(lines[:, 2], pressure.nodes)]
     values[lines[:, 2]] = values[lines[:, :2]].mean(axis=1)
     return values
 

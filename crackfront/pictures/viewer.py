@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
+from crackfront.analysis.contact import least_k
 from crackfront.analysis.loading import apply_loads
 from crackfront.analysis.one_mesh import Progress, SolvedMesh, solve_model
 from crackfront.analysis.run import solve_case, warned
@@ -126,11 +127,12 @@ class Viewer:
         solution, index = self._solved.solution.quadratic, self.loads.index(name)
         tensor = solution.stress(index)
         deviator = tensor - np.trace(tensor, axis1=1, axis2=2)[:, None, None] * np.eye(3) / 3
+        fronts, least = self._solved.fronts, least_k(self._case)
         return Shown(
             _on_surface(solution.loadings[index]),
             solution.u[..., index],
             np.sqrt(1.5 * np.sum(deviator**2, axis=(1, 2))),
-            tuple(np.c_[f.s, f.K_at(f.s.clip(*f.tips))[..., index]] for f in self._solved.fronts),
+            tuple(np.c_[f.s, f.K_at(f.s.clip(*f.tips))[..., index].clip(least)] for f in fronts),
             self._solved.pressures.get(name),
             cache(partial(_mid_front_weights, self._case, self._solved)),
             self._solved.closures.get(name),
