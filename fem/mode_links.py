@@ -81,6 +81,8 @@ def _tied(links: sparse.csr_array, space: Space, element: Element, block: Ints) 
     values = space.basis(element).values(weights @ element.shape.nodes)
     numbers, signs = space.numbered(element, block[face])
     is_place = np.abs(values[:, :size] - weights).max(axis=1) < 1e-6
-    used = is_place[:, None] & (np.abs(values[:, size:]) > 1e-9)
+    # Edges' modes are zero at a face's middle, where a split pyramid is tied, and still count.
+    inside = np.all(np.abs(weights) > 1e-9, axis=1, keepdims=True)
+    used = is_place[:, None] & (inside | (np.abs(values[:, size:]) > 1e-9))
     columns = 3 * numbers[:, size:] + axis[:, None]
     return rows[np.nonzero(used)[0]], columns[used], (signs * values)[:, size:][used]

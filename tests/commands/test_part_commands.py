@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import calculix
+import deck_peer
 import meshlane
 import numpy as np
 import pytest
@@ -111,6 +112,21 @@ def test_calculix_takes_a_parts_deck(step, tmp_path):
     ours = meshlane.read(tmp_path / "m.vtu").point_data["displacement load"]
     (theirs,) = calculix.printed(calculix.run(tmp_path / "m.inp"), "displacements")
     assert np.abs(theirs[: len(ours), 1:] - ours).max() < 0.002 * np.abs(ours).max()
+
+
+@pytest.mark.slow
+def test_a_parts_deck_gives_its_k_back(step, tmp_path):
+    """Its pyramids are split and tied, which must not stiffen the cells around the rosette."""
+    keys = {
+        "faces": {"top": (0, 20, 0), "base": (0, -20, 0)},
+        "supports": [cf.Support(on="base", fix=["x", "y", "z"])],
+        "loads": [cf.Traction(on="top", vector=(0.2, 1, 0))],
+    }
+    case = part_case(step("block"), ellipse((0, 0, 0), 4), **keys)
+    ((_, of_the_bars),) = deck_peer.read_back_gaps(
+        case, deck_peer.written(case, tmp_path / "m.inp")
+    ).values()
+    assert of_the_bars < 1
 
 
 ROUND = np.insert(arc(1, 1, 0, 180, 7), 1, 0, axis=1)
