@@ -89,11 +89,16 @@ class Solid:
 
     def above(self, face: int, point: Floats) -> float:
         """The distance square to a face, or infinity beside it."""
+        model = self.gmsh.model
         try:
-            foot, parameters = self.gmsh.model.getClosestPoint(2, face, list(point))
+            foot, parameters = model.getClosestPoint(2, face, list(point))
         except Exception:  # Gmsh's way to say that there is no such point
             return np.inf
-        inside = len(foot) and self.gmsh.model.isInside(2, face, parameters, parametric=True)
+        if len(foot) and not np.any(parameters):  # before 4.14 it leaves them at zero
+            parameters = model.getParametrization(2, face, foot)  # held within the face's range
+            if np.linalg.norm(model.getValue(2, face, parameters) - foot) > 1e-6 * self.size:
+                return np.inf
+        inside = len(foot) and model.isInside(2, face, parameters, parametric=True)
         return float(np.linalg.norm(foot - point)) if inside else np.inf
 
     def inner_point(self, face: int) -> Floats | None:
