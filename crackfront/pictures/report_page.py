@@ -29,8 +29,8 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1d2530;
        max-width: 1100px; margin: 2em auto; padding: 0 1em }
 h2 { border-bottom: 1px solid #c9d0d9; margin-top: 1.6em }
 table { border-collapse: collapse; margin: .6em 0; font-variant-numeric: tabular-nums }
-th, td { padding: .15em .7em; text-align: left; border-bottom: 1px solid #e3e7ec;
-         overflow-wrap: anywhere }
+th, td { padding: .15em .7em; text-align: left; border-bottom: 1px solid #e3e7ec }
+td:last-child { overflow-wrap: anywhere }
 img { max-width: 100%; display: block; margin: .6em 0 }
 .note { background: #fff4d6; border-left: 4px solid #e0a100; padding: .4em .8em }
 """
