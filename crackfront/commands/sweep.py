@@ -95,7 +95,7 @@ def _troubles(done: Sweep) -> Iterator[str]:
         for note in run.result.notes[not run.result.converged :]:
             notes[note] = notes.get(note, 0) + 1
     yield from (f"note: {note}" for note in done.notes)
-    yield from (f"note, in {count:,} cases: {note}" for note, count in notes.items())
+    yield from (f"note, in {count:,} of the cases: {note}" for note, count in notes.items())
 
 
 @contextmanager
