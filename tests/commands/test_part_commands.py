@@ -32,6 +32,11 @@ half_length = 1
 half_depth = 1
 """
 PENNY = 2 / np.sqrt(np.pi)
+PULLED = {
+    "faces": {"top": (0, 20, 0), "base": (0, -20, 0)},
+    "supports": [cf.Support(on="base", fix=["x", "y", "z"])],
+    "loads": [cf.Traction(on="top", vector=(0.2, 1, 0))],
+}
 
 
 @pytest.fixture
@@ -101,12 +106,7 @@ def test_a_part_is_stored_by_its_content_and_its_units(cli, block, step):
 @pytest.mark.skipif(not calculix.CCX, reason="needs CalculiX")
 @pytest.mark.slow
 def test_calculix_takes_a_parts_deck(step, tmp_path):
-    keys = {
-        "faces": {"top": (0, 20, 0), "base": (0, -20, 0)},
-        "supports": [cf.Support(on="base", fix=["x", "y", "z"])],
-        "loads": [cf.Traction(on="top", vector=(0.2, 1, 0))],
-    }
-    case = part_case(step("block"), ellipse((0, 0, 0), 10), **keys)
+    case = part_case(step("block"), ellipse((0, 0, 0), 10), **PULLED)
     cf.write_mesh(case, tmp_path / "m.inp")
     cf.write_mesh(case, tmp_path / "m.vtu", solve=True)
     ours = meshlane.read(tmp_path / "m.vtu").point_data["displacement load"]
@@ -117,15 +117,9 @@ def test_calculix_takes_a_parts_deck(step, tmp_path):
 @pytest.mark.slow
 def test_a_parts_deck_gives_its_k_back(step, tmp_path):
     """Its pyramids are split and tied, which must not stiffen the cells around the rosette."""
-    keys = {
-        "faces": {"top": (0, 20, 0), "base": (0, -20, 0)},
-        "supports": [cf.Support(on="base", fix=["x", "y", "z"])],
-        "loads": [cf.Traction(on="top", vector=(0.2, 1, 0))],
-    }
-    case = part_case(step("block"), ellipse((0, 0, 0), 4), **keys)
-    ((_, of_the_bars),) = deck_peer.read_back_gaps(
-        case, deck_peer.written(case, tmp_path / "m.inp")
-    ).values()
+    case = part_case(step("block"), ellipse((0, 0, 0), 4), **PULLED)
+    deck = deck_peer.written(case, tmp_path / "m.inp")
+    ((_, of_the_bars),) = deck_peer.read_back_gaps(case, deck).values()
     assert of_the_bars < 1
 
 
