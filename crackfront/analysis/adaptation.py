@@ -8,7 +8,7 @@ from crackfront.analysis import refinement
 from crackfront.analysis.estimate import largest_k
 from crackfront.analysis.one_mesh import Progress, mesh_case, solve_structure, structure_of
 from crackfront.analysis.refinement import HINDERED, Refined, estimated, too_large
-from crackfront.cases.case import Case
+from crackfront.cases.case import DEFAULT_TOLERANCE, Case
 from crackfront.cases.geometries import body_of, kind_of
 from fem.arrays import Floats, Mask
 from fem.bisection import edge_groups
@@ -33,7 +33,7 @@ _PATIENCE = 3  # meshes in a row that may fail to take a fifth off the error
 def tolerance_of(case: Case) -> float:
     """A level is solved as it is, and so is a user's mesh unless a tolerance is given."""
     fixed = case.accuracy.level or not kind_of(case.geometry).has_levels
-    return case.accuracy.tolerance or (np.inf if fixed else refinement.DEFAULT_TOLERANCE)
+    return case.accuracy.tolerance or (np.inf if fixed else DEFAULT_TOLERANCE)
 
 
 def first_resolution(case: Case) -> Resolution:

@@ -7,19 +7,18 @@ import numpy as np
 
 from crackfront.analysis.estimate import Estimate, estimate, largest_k, shares_of
 from crackfront.analysis.one_mesh import SolvedMesh
-from crackfront.cases.case import Accuracy
+from crackfront.cases.case import DEFAULT_TOLERANCE, Accuracy
 from crackfront.cases.geometries.body import Origin
 from crackfront.results.result import Step
 from fem.arrays import Floats
 from fem.errors import ComputeError
 from meshing.resolution import Resolution
 
-DEFAULT_TOLERANCE = 0.005
 MOST_UNKNOWNS = 1_200_000  # refinement does not plan a larger mesh
 HINDERED = "on the next mesh"  # starts a shortfall that another try may not have
 GROWTH = 2.5  # of the unknowns from one level to the next
 _GROWTH_ALONG = 1.25  # the same where only the front is refined
-_GAIN = 3.5  # what a level divides the error by; near its best, as a step too short costs little
+GAIN = 3.5  # what a level divides the error by; near its best, as a step too short costs little
 _GAIN_ALONG = 5  # the same of the error in the fit along the front
 _MOST_ALONG = 4  # levels that the front may be ahead of the rest
 
@@ -90,7 +89,7 @@ def _finer(refined: Refined, tolerance: float) -> Resolution | None:
         return float(size * GROWTH ** step[0] * _GROWTH_ALONG ** step[1])
 
     def error(step: tuple[int, int]) -> float:
-        cells, along = _GAIN ** -step[0], _GAIN_ALONG ** -sum(step)
+        cells, along = GAIN ** -step[0], _GAIN_ALONG ** -sum(step)
         return refined.largest(lambda each: cells * each.cells + along * each.along + each.fixed)
 
     steps = [

@@ -51,6 +51,7 @@ from fem.errors import InputError, require
 from meshing.resolution import Resolution
 
 Chosen = TypeVar("Chosen", bound=Spec)
+DEFAULT_TOLERANCE = 0.005
 
 GEOMETRIES: dict[str, type[Geometry]] = {name: kind.geometry for name, kind in KINDS.items()}
 _LOADS = (

@@ -15,13 +15,13 @@ from crackfront.analysis.contact import contact_reaches
 from crackfront.base.files import write_text
 from crackfront.cases.case import Case
 from crackfront.cases.geometries import kind_of
+from crackfront.cases.hashing import key_of
 from crackfront.formats.csv_writer import csv_text
 from crackfront.results.corrections import is_older
 from crackfront.results.curve import COLUMNS
 from crackfront.results.result import Result, rows
 from crackfront.sweeps import store as storage
 from crackfront.sweeps.engines import Engine, Pending, cause_of, dask_engine, local_engine
-from crackfront.sweeps.hashing import key_of
 from crackfront.sweeps.jobs import Job, Outcome
 from crackfront.sweeps.locks import Locks
 from crackfront.sweeps.study import Study

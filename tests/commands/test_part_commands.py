@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose
 from parts import arc, ellipse, part_case
 
 import crackfront as cf
+from crackfront.cases.hashing import key_of
 from crackfront.pictures.canvas import can_render
-from crackfront.sweeps.hashing import key_of
 
 CASE = """
 units = "mm-MPa"

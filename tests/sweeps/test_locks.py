@@ -10,8 +10,8 @@ import pytest
 from helpers import EXAMPLES
 
 import crackfront as cf
+from crackfront.cases.hashing import key_of
 from crackfront.sweeps import locks
-from crackfront.sweeps.hashing import key_of
 
 fcntl = pytest.importorskip("fcntl")
 

@@ -10,10 +10,10 @@ from helpers import ROOT
 from numpy.testing import assert_allclose
 
 import crackfront as cf
+from crackfront.cases.hashing import key_of
 from crackfront.results import corrections
 from crackfront.results.corrections import Correction
 from crackfront.sweeps import store
-from crackfront.sweeps.hashing import key_of
 from crackfront.sweeps.jobs import Outcome
 
 KAYA_AND_ERDOGAN = 2.8246

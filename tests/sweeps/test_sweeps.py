@@ -12,9 +12,9 @@ from helpers import FACES, METHODS, QUICK, ROOT, make_case
 from numpy.testing import assert_allclose
 
 import crackfront as cf
+from crackfront.cases.hashing import key_of
 from crackfront.handbook import formulas
 from crackfront.sweeps import jobs
-from crackfront.sweeps.hashing import key_of
 
 STRIP = cf.EdgeCrack(width=10, height=40, thickness=5, crack_length=3)
 NAME = "=1+1 | <b>&_\\x"

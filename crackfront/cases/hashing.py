@@ -6,8 +6,7 @@ import json
 import numpy as np
 from scipy import sparse
 
-from crackfront.analysis.refinement import DEFAULT_TOLERANCE
-from crackfront.cases.case import Case, as_toml
+from crackfront.cases.case import DEFAULT_TOLERANCE, Case, as_toml
 from crackfront.cases.fields import FieldFile
 from crackfront.cases.from_deck import taken
 from crackfront.cases.geometries import body_of, kind_of
