@@ -50,3 +50,13 @@ def irwin(a: float, c: float, phi: Floats) -> Floats:
     """K / S at (c cos phi, a sin phi) on an ellipse in an infinite body. Exact (Irwin, 1962)."""
     shape = (a**2 * np.cos(phi) ** 2 + c**2 * np.sin(phi) ** 2) ** 0.25
     return np.sqrt(np.pi * min(a, c) / max(a, c)) * shape / ellipe(1 - (min(a, c) / max(a, c)) ** 2)
+
+
+def kink_angle(k1: Floats, k2: Floats, error: Floats) -> Floats:
+    """Erdogan and Sih's direction of the largest hoop stress, in degrees from e1 toward e2.
+
+    A closed crack counts as in pure shear. With neither K beyond its error there is no direction.
+    """
+    opening = k1.clip(0)
+    angle = -2 * np.degrees(np.arctan2(2 * k2, opening + np.hypot(opening, np.sqrt(8) * k2)))
+    return np.where(np.maximum(opening, np.abs(k2)) <= np.nan_to_num(error), np.nan, angle + 0.0)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import Akima1DInterpolator, CubicSpline
 
+from crackfront.handbook.formulas import kink_angle
 from crackfront.results.scale import Scale
 from fem.arrays import Floats, Ints, Mask
 from fem.errors import require
@@ -40,6 +41,7 @@ COLUMNS = (
     "fringe_angle",
     "T_error",
     "linear",
+    "kink_angle",
 )
 
 
@@ -85,6 +87,11 @@ class Curve:
     def mean_G(self) -> float:
         """G averaged along the front: what two-dimensional formulas give."""
         return float(np.trapezoid(self.G, self.s) if len(self.s) > 1 else self.G[0])
+
+    @property
+    def kink_angle(self) -> Floats:
+        """In degrees toward e2, by which the crack would turn."""
+        return kink_angle(self.K1, self.K2, self.error)
 
     def at(self, s: float) -> Point:
         """The values at any s from 0 to 1, with the error and flags of the points on both sides."""
@@ -166,6 +173,7 @@ def make_curve(
 
 def curve_rows(curve: Curve) -> Iterator[list[object]]:
     """The cells under COLUMNS."""
+    kinks = curve.kink_angle
     for k in range(len(curve.s)):
         point = _point(curve, k)
         yield [
@@ -177,6 +185,7 @@ def curve_rows(curve: Curve) -> Iterator[list[object]]:
             curve.fringe_angle,
             curve.T_error[k].item(),
             int(curve.linear),
+            kinks[k].item(),
         ]
 
 

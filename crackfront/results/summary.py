@@ -95,12 +95,21 @@ def remarks(curves: list[Curve], units: Units | None) -> Iterator[str]:
             f"{name} ({_short(p.x)}, {_short(p.y)}, {_short(p.z)})"
             for name, p in (("A", a), ("B", b))
         )
+    if np.nanmax(np.abs(kinks := _kinks(quoted)), initial=0) >= 0.5:
+        named = zip(places(quoted), kinks, strict=True)
+        yield "kink angle, in degrees: " + ", ".join(
+            f"{n} {_fixed(k, 1) or 'none'}" for n, k in named
+        )
     yield f"mean G = {quoted.mean_G:.5g}"
     for curve in (c for c in curves if c.source):
         flat = _PLANE if len(curve.s) == 1 else ""
         yield f"handbook: {curve.source}{flat}"
         if not np.isnan(curve.fringe_angle):
             yield f"fringe angle = {curve.fringe_angle:.2f} degrees"
+
+
+def _kinks(curve: Curve) -> list[float]:
+    return [float(np.interp(s, curve.s, curve.kink_angle)) for s in places(curve).values()]
 
 
 def _in_si(curve: Curve, factor: float) -> Iterator[str]:
