@@ -93,6 +93,8 @@ def assembled(
         uppers += upper.items()
         lowers += lower.items()
     upper, lower = gather(uppers), gather(lowers)
+    for node in np.flatnonzero(on_front & ~node_mask(upper, len(mesh.points))[: len(on_front)])[:1]:
+        raise ComputeError(f"the crack misses its front near {solid.place(mesh.points[node])}")
     fronts = [
         (np.r_[block[:, ::2].ravel(), block[-1, 1]], tube.path.crack, tube.path.normal)
         for block, tube in zip(lines, tubes, strict=True)
