@@ -25,10 +25,6 @@ def check_load(load: Load, geometry: Geometry) -> None:
         pins = body_of(geometry).pins
         key = "interference" if getattr(load, "interference", None) else "clearance"
         require(
-            not getattr(geometry, "front", None),
-            f"a pin's {key} cannot be used with a front through given points. Leave it out",
-        )
-        require(
             bool(pins and pins.seat),
             f"a pin's {key} needs a hole_crack; {geometry.kind} has no contact",
         )

@@ -67,6 +67,7 @@ def _meshed(solid: Solid, cut: Imprint, resolution: Resolution, settings: Settin
     edges = solid.edges(cut.faces_to_mesh)
     at_ends = [sizes.end_sizes(solid, path, edges, resolution) for path in paths]
     size = sizes.on_surface(solid, paths, at_ends, resolution.step, settings.detail)
+    size = sizes.with_contact(size, solid, resolution)
     surface = surface_of(solid, cut, size, settings.detail)
     corners = surface.nodes[:, :3]
     mouths = [

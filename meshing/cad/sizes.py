@@ -72,6 +72,22 @@ def on_surface(
     return size
 
 
+def with_contact(size: Size, solid: Solid, resolution: Resolution) -> Size:
+    """Finer where a pin touches the bore, which is about the z axis."""
+    if not resolution.contacts:
+        return size
+    radius = min(
+        solid.to_edge(edge, solid.box[0] * [0, 0, 1]) for edge in solid.edges(solid.skin())
+    )
+
+    def finer(point: Point, own: float) -> float:
+        turn = float(resolution.bore_turn(np.arctan2(point[1], point[0])))
+        away = abs(dist(point[:2], (0, 0)) - radius)
+        return min(size(point, own), radius * turn + _GROWTH * resolution.step * away)
+
+    return finer
+
+
 def inside(solid: Solid, tubes: Sequence[Tube], step: float) -> Size:
     nearest = nearest_of(np.vstack([tube.line[::2] for tube in tubes]))
     sizes = np.concatenate([tube.sizes for tube in tubes]).tolist()
