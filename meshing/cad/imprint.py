@@ -61,7 +61,9 @@ def imprint(
     }
     within = {n: [(3, solid_at(solid, n, x)) for x in points] for n, points in names.solids.items()}
     tools = [_tool(solid, outline) for outline in outlines]
-    planes = [_plane(solid, each) for each in outlines if whole_planes and each.encloses_centre]
+    planes = [
+        whole_plane(solid, each) for each in outlines if whole_planes and each.encloses_centre
+    ]
     solids = [(3, tag) for tag in solid.volumes()]
     masses = {each: occ.getMass(*each) for each in solids}
     others = [*(entity for tool in tools for entity in tool.face + tool.curves), *planes]
@@ -123,7 +125,7 @@ def _tool(solid: Solid, outline: Outline) -> _Tool:
     occ = solid.gmsh.model.occ
     if not outline.encloses_centre:
         curves = [tag for each in outline.splines for tag in _spline(solid, outline.lifted(each))]
-        return _Tool([_plane(solid, outline)], [(1, tag) for tag in curves])
+        return _Tool([whole_plane(solid, outline)], [(1, tag) for tag in curves])
     if outline.half_axes:
         (minor, _), (major, way) = sorted(zip(outline.half_axes, (0, 2), strict=True))
         axes = {"zAxis": list(outline.normal), "xAxis": list(outline.axes[way])}
@@ -133,7 +135,7 @@ def _tool(solid: Solid, outline: Outline) -> _Tool:
     return _Tool([(2, occ.addPlaneSurface([occ.addCurveLoop([curve])]))], [])
 
 
-def _plane(solid: Solid, outline: Outline) -> tuple[int, int]:
+def whole_plane(solid: Solid, outline: Outline) -> tuple[int, int]:
     middle = solid.box.mean(axis=0)
     middle -= (middle - outline.centre) @ outline.normal * outline.normal
     axes = {"zAxis": list(outline.normal), "xAxis": list(outline.axes[0])}
@@ -209,16 +211,16 @@ def _piece(
         )
     return Piece(
         outline,
-        _chains(solid, rim - on_skin),
+        chains_of(solid, rim - on_skin),
         {edge: solid.along(edge, _SAMPLES) for edge in sorted(rim & on_skin)},
         {vertex for edge in rim for vertex in solid.rim(1, edge)},
         uses.keys() & on_interface - rim,
     )
 
 
-def _chains(solid: Solid, edges: set[int]) -> list[Floats]:
+def chains_of(solid: Solid, edges: set[int], samples: Floats = _SAMPLES) -> list[Floats]:
     """Edges, joined end to end."""
-    left, chains = [solid.along(edge, _SAMPLES) for edge in sorted(edges)], []
+    left, chains = [solid.along(edge, samples) for edge in sorted(edges)], []
     gap = 1e-7 * solid.size
     while left:
         chain = left.pop()

@@ -81,6 +81,6 @@ def nearest_crack(model: Model) -> Callable[[Floats], Ints]:
             tree.query(at)[0] + _OFF_PLANE * np.abs((at - tree.data[0]) @ normal)
             for tree, normal in cracks
         ]
-        return np.argmin(gaps, axis=0)
+        return np.array([front.crack for front in fronts])[np.argmin(gaps, axis=0)]
 
     return nearest
