@@ -40,12 +40,13 @@ class Inertia(NamedTuple):
     spin: Floats  # in radians for each unit of time, along its axis
     through: Floats  # a point of that axis
     cells: Ints | None = None  # the `cell_keys` of those that feel it, unless all do
+    factor: float = 1.0
 
     @property
     def matrix(self) -> Floats:
         """(i, 4), from (x, y, z, 1) to the force on a unit of mass."""
         outward = self.spin @ self.spin * np.eye(3) - np.outer(self.spin, self.spin)
-        return np.c_[outward, self.gravity - outward @ self.through]
+        return self.factor * np.c_[outward, self.gravity - outward @ self.through]
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,23 @@ def total(loadings: Sequence[Loading]) -> Loading:
         _sum([loading.in_volume for loading in loadings]),
         _sum([loading.imposed for loading in loadings]),
         next((loading.nominal for loading in loadings if loading.nominal), 0.0),
+    )
+
+
+def scaled(loading: Loading, factor: float) -> Loading:
+    def times(values: Floats | None) -> Floats | None:
+        return None if values is None else factor * values
+
+    traction = loading.face_traction
+    return Loading(
+        factor * loading.forces,
+        (lambda points: factor * traction(points)) if traction else None,
+        tuple(Patch(p.faces, factor * p.forces, times(p.pressures)) for p in loading.patches),
+        tuple(each._replace(factor=factor * each.factor) for each in loading.inertia),
+        times(loading.temperature),
+        times(loading.in_volume),
+        times(loading.imposed),
+        factor * loading.nominal,
     )
 
 

@@ -26,14 +26,16 @@ from crackfront.cases.loads import (
     Load,
     Pin,
     Pressure,
+    Scaled,
     Spin,
     Tension,
     Traction,
+    in_contact,
 )
 from crackfront.cases.temperature import Temperature
 from crackfront.results.scale import Scale, stress_scale
 from fem.arrays import Floats
-from fem.loads import Loading, surface, total
+from fem.loads import Loading, scaled, surface, total
 from fem.model import Model
 from fem.space import Space, quadratic_space
 from meshing.imported.history import NOTHING
@@ -56,9 +58,13 @@ def _load_case(name: str, loads: list[Load], case: Case, target: Target) -> Load
     if moved or of_deck.values.any():
         first = isinstance(loads[0], Displacement)
         loadings.insert(0 if first else len(loadings), imposing(moved, of_deck, target))
-    # A temperature balances itself, and so do a swept mesh's own kinds of load, with any contact.
+    # A temperature balances itself, and so do a swept mesh's own kinds of load, and any contact.
     own = (Tension, Bending, Pin, CrackFace) if target.body.origin == "swept" else ()
-    loose = [each for load, each in parts if each.temperature is None and not isinstance(load, own)]
+    loose = [
+        each
+        for load, each in parts
+        if each.temperature is None and not (isinstance(load, own) or in_contact(load))
+    ]
     if loose:
         loadings += balanced(name, total(loose), target.model)
     return total(loadings or [Loading(0 * target.model.mesh.points)])
@@ -84,6 +90,8 @@ def _loadings(load: Load, case: Case, target: Target) -> Iterator[Loading]:
             yield body_loads.inertial(load.name, [body_loads.inertia_of(load)], target)
         case Temperature():
             yield body_loads.thermal(load, target)
+        case Scaled():
+            yield from (scaled(each, load.factor) for each in _loadings(load.load, case, target))
         case DeckStep() if isinstance(case.geometry, MeshFile):
             yield from step_loadings(load.name, step_of(case.geometry, load.number), target)
         case _ if not isinstance(load, Displacement):  # all of those are imposed together

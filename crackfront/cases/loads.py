@@ -163,3 +163,12 @@ class DeckStep(Load):
     kind: ClassVar[str] = "step"
 
     number: Annotated[Whole, Field(ge=1)]
+
+
+class Scaled(Load):
+    """Another load times a factor: one level of a cycle that is not linear. It is internal."""
+
+    kind: ClassVar[str] = "scaled"
+
+    load: Load
+    factor: Number
