@@ -12,9 +12,9 @@ from crackfront.analysis.closed_form import closed_form_result
 from crackfront.analysis.contact import closure_result, contact_result, least_k, nonlinear_loads
 from crackfront.analysis.handbook_rows import handbook_curve
 from crackfront.analysis.one_mesh import Progress, solve_mesh
-from crackfront.analysis.refinement import DEFAULT_TOLERANCE, Refined, refine
+from crackfront.analysis.refinement import Refined, refine
 from crackfront.base.choices import own_key
-from crackfront.cases.case import Case, held_alike, load_cases, require_loads
+from crackfront.cases.case import DEFAULT_TOLERANCE, Case, held_alike, load_cases, require_loads
 from crackfront.cases.fields import FieldFile
 from crackfront.cases.from_deck import deck_notes, left_out_of
 from crackfront.cases.geometries import body_of, closed_form_of
@@ -144,6 +144,21 @@ def shortfall_note(case: Case, refined: Refined) -> str:
 def _notes(case: Case, refined: Refined) -> Iterator[str]:
     if refined.shortfall:
         yield shortfall_note(case, refined)
+    yield from model_notes(case, refined)
+    if cuts := len(refined.solved.solution.model.cuts):
+        yield f"The mesh was refined {'once' if cuts == 1 else f'{cuts} times'} for the tolerance."
+    for name in nonlinear_loads(case):
+        yield f"Load {name!r} has contact, so its K is not linear: do not scale it or add to it."
+    for name, share in zip(load_cases(case), overlap(refined.solved.solution), strict=True):
+        if share > 0.01 and not case.face_contact:
+            yield (
+                f"Under load {name!r} the crack's faces pass through each other. Its K holds "
+                "only as part of a sum that keeps the crack open. Or set face_contact = true."
+            )
+
+
+def model_notes(case: Case, refined: Refined) -> Iterator[str]:
+    """On how the case was understood."""
     yield from left_out_warning(left_out_of(case))
     if (supports := refined.solved.solution.model.supports) and supports.links is not None:
         yield "The error bar sees only in part how coarse the cells are at ties and equations."
@@ -152,8 +167,6 @@ def _notes(case: Case, refined: Refined) -> Iterator[str]:
             f"The supports leave the body free to {supports.freedom.words}, and the loads balance. "
             "If it is part of a symmetric one, it lacks the support of a plane of symmetry."
         )
-    if cuts := len(refined.solved.solution.model.cuts):
-        yield f"The mesh was refined {'once' if cuts == 1 else f'{cuts} times'} for the tolerance."
     yield from (
         *body_of(case.geometry).notes,
         *deck_notes(case),
@@ -163,11 +176,3 @@ def _notes(case: Case, refined: Refined) -> Iterator[str]:
     yield from dict.fromkeys(
         note for each in fields if isinstance(each, FieldFile) for note in each.notes
     )
-    for name in nonlinear_loads(case):
-        yield f"Load {name!r} has contact, so its K is not linear: do not scale it or add to it."
-    for name, share in zip(load_cases(case), overlap(refined.solved.solution), strict=True):
-        if share > 0.01 and not case.face_contact:
-            yield (
-                f"Under load {name!r} the crack's faces pass through each other. Its K holds "
-                "only as part of a sum that keeps the crack open. Or set face_contact = true."
-            )
