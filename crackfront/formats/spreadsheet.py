@@ -92,15 +92,11 @@ class Spreadsheet:
 def read_spreadsheet(path: Path, is_key: Callable[[str], bool], wanted: str) -> Spreadsheet:
     """The table under the first line that has a key column. `wanted` describes that line."""
     data = read_bytes(path, TABLE_BYTES)
-    if data.startswith(b"PK\x03\x04"):
-        splits = {"\t": _filled(enumerate(read_workbook(path), 1))}
+    if (sheet := workbook_rows(path, data)) is not None:
+        splits = {"\t": sheet}
     else:
-        require(
-            not data.startswith(b"\xd0\xcf\x11\xe0"),
-            f"{path} is an old Excel file: save it as .xlsx or .csv",
-        )
-        lines = re.split(r"\r\n|\r|\n", decode(data, path, fallback="cp1252"))
-        splits = {each: _filled(_text_rows(path, lines, each)) for each in "\t;,| "}
+        lines = lines_of(path, data)
+        splits = {each: cells_of(path, lines, each) for each in "\t;,| "}
 
     best = None
     for delimiter, rows in splits.items():
@@ -118,6 +114,31 @@ def read_spreadsheet(path: Path, is_key: Callable[[str], bool], wanted: str) -> 
     _, delimiter, index = best
     _check_no_data(path, splits[delimiter][:index])
     return _table(path, splits[delimiter][index:], delimiter)
+
+
+def workbook_rows(path: Path, data: bytes) -> list[Row] | None:
+    """None for a text file."""
+    require(
+        not data.startswith(b"\xd0\xcf\x11\xe0"),
+        f"{path} is an old Excel file: save it as .xlsx or .csv",
+    )
+    return _filled(enumerate(read_workbook(path), 1)) if data.startswith(b"PK\x03\x04") else None
+
+
+def lines_of(path: Path, data: bytes) -> list[str]:
+    return re.split(r"\r\n|\r|\n", decode(data, path, fallback="cp1252"))
+
+
+def cells_of(path: Path, lines: list[str], delimiter: str) -> list[Row]:
+    return _filled(_text_rows(path, lines, delimiter))
+
+
+def is_remark(heading: str) -> bool:
+    return bool(_REMARKS.fullmatch(_name(heading)))
+
+
+def is_units(cells: list[str]) -> bool:
+    return all(map(_UNITS.fullmatch, cells))
 
 
 def _names_columns(cells: list[str], is_key: Callable[[str], bool]) -> bool:
@@ -139,7 +160,7 @@ def _table(path: Path, rows: list[Row], delimiter: str) -> Spreadsheet:
     names = [_name(cell) for cell in header]
     if _REMARKS.fullmatch(names[0]):
         _check_labels(path, body)
-    body = [(line, row) for line, row in body if not _is_comment(row)]
+    body = [(line, row) for line, row in body if not is_comment(row)]
     if len(body) > 1 and _are_units(body[0][1], names) and any(map(is_number, body[1][1])):
         body = body[1:]
     table = Spreadsheet(
@@ -165,7 +186,7 @@ def _table(path: Path, rows: list[Row], delimiter: str) -> Spreadsheet:
     return table
 
 
-def _is_comment(row: list[str]) -> bool:
+def is_comment(row: list[str]) -> bool:
     """A row of data starts with # too, where its first cell is a spreadsheet's error."""
     among_numbers = _CAPITALS.fullmatch(row[0]) and any(map(is_number, row))
     return row[0].startswith("#") and not (among_numbers or _FAULT.fullmatch(row[0]))

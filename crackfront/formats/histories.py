@@ -1,0 +1,155 @@
+"""A load history as people save it: a sequence of factors, or a spectrum of blocks."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crackfront.base.limits import MAGNITUDE
+from crackfront.formats.number_rows import NumberRows, read_number_rows
+from fem.arrays import Floats
+from fem.errors import InputError, require
+
+_OF = r"((stress|load|force|factor|sigma|[spfkσ])[ _]?)?"
+_MEANINGS = {
+    "maximum": rf"{_OF}max(imum|\.)?[ _]?{_OF}|peak",
+    "minimum": rf"{_OF}min(imum|\.)?[ _]?{_OF}|valley|trough",
+    "range": rf"{_OF}range",
+    "amplitude": rf"{_OF}ampl(itude)?",
+    "mean": rf"{_OF}mean[ _]?{_OF}",
+    "R": rf"r|(r[ _-])?{_OF}ratio",
+    "count": r"n|counts?|((no\.?|number)[ _]of[ _]|n[ _]?)?cycles|occurr?ences|repeats|repetitions",
+    "order": r"t|time|index|step|point|block|level|row|no\.?|#?",
+}
+_MULTIPLE = re.compile(r"[(\[]\s*([x×*]\s*1|10|1e|k\s*[)\]]|thousand|million)[^)\]]*", re.I)
+_SHAPES = "a list of factors, rows of [maximum, minimum, count], or a list for each load case"
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One pass, which repeats."""
+
+    name: str  # of its file, if any
+    names: tuple[str, ...]  # of its columns, if they have any
+    factors: Floats  # (t, l)
+    repeats: Floats  # (t): further cycles between each point and the one before it
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return self.name or f"{len(self.factors):,} factors"
+
+
+def as_history(value: Any) -> History:
+    names = tuple(map(str, value)) if isinstance(value, Mapping) else ()
+    try:
+        given = np.transpose(list(value.values())) if names else np.array(value)
+    except ValueError:
+        raise InputError(f"should be {_SHAPES}. Its lists differ in length") from None
+    blocks = not names and given.ndim == 2 and given.shape[1] == 3
+    require(
+        given.dtype.kind in "iuf" and (given.ndim == 1 + bool(names) or blocks),
+        f"should be a file, {_SHAPES}",
+    )
+    if blocks:
+        return _blocks(*given.T.astype(float))
+    return _sequence(given.reshape(len(given), len(names) or 1).astype(float), names)
+
+
+def read_history(path: Path) -> History:
+    rows = read_number_rows(path)
+    values = rows.values()
+    try:
+        history = _history(rows, values)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    in_percent = any("%" in cell[1:] for cells in rows.titles[-2:] for cell in cells)
+    note = f"The numbers in {path} are factors as they stand: 100 is not taken for 100%."
+    return replace(history, name=str(path), notes=history.notes + (note,) * in_percent)
+
+
+def _history(rows: NumberRows, values: Floats) -> History:
+    for cell in (cell for cells in rows.titles[-2:] for cell in cells):
+        require(not _MULTIPLE.search(cell), f"{cell!r} is not applied: give the numbers themselves")
+    if not any(rows.headings):
+        return _unnamed(rows, values)
+    headings = [re.sub(r"^[#%\s]+|\s*[(\[].*[)\]]$", "", each) for each in rows.headings]
+    columns = [(h, _meaning(h), v) for h, v in zip(headings, values.T, strict=True)]
+    for k in [k for k, each in enumerate(columns) if each[1] == "order" and len(columns) > 1][:1]:
+        require(
+            bool(np.all(np.diff(values[:, k]) >= 0)),
+            f"the column {headings[k]!r} must not fall. A file holds one pass, in order",
+        )
+        del columns[k]
+    known = {meaning: column for _, meaning, column in columns}
+    if not known.keys() - {"", "order"}:
+        names, _, factors = zip(*columns, strict=True)
+        return _sequence(np.transpose(factors), names)
+    count = known.pop("count", np.ones(len(values)))
+    require(
+        headings[0].lower() != "n" or len(count) < 2 or bool(np.any(np.diff(count) != 1)),
+        f"{headings[0]!r} could count cycles, or number the rows. Name it count, or block",
+    )
+    distinct = len({meaning for _, meaning, _ in columns}) == len(columns)
+    match sorted(known) if distinct else None:
+        case ["maximum", "minimum"]:
+            return _blocks(known["maximum"], known["minimum"], count)
+        case ["R", "maximum"]:
+            return _blocks(known["maximum"], known["R"] * known["maximum"], count)
+        case ["amplitude", "mean"] | ["mean", "range"]:
+            half = known["range"] / 2 if "range" in known else known["amplitude"]
+            return _blocks(known["mean"] + half, known["mean"] - half, count)
+    raise InputError(
+        f"its columns are {headings}. A spectrum has a count, with maximum and minimum, "
+        "maximum and R, or mean and range or amplitude. Name a history's column factor"
+    )
+
+
+def _meaning(heading: str) -> str:
+    return next((m for m, words in _MEANINGS.items() if re.fullmatch(words, heading, re.I)), "")
+
+
+def _unnamed(rows: NumberRows, values: Floats) -> History:
+    if values.shape[1] == 3 and all(map(_allows_blocks, rows.titles)):
+        high, low, count = values.T
+        if np.all(high >= low) and np.all(count == count.round().clip(0)):
+            note = f"The columns of {rows.table.path} were read as maximum, minimum and count."
+            return replace(_blocks(high, low, count), notes=(note,))
+    require(
+        1 in values.shape,
+        f"it has {values.shape[1]} columns. Name them on a line above: by their load cases, "
+        "or as maximum, minimum and count, with one word for each",
+    )
+    return _sequence(values.reshape(-1, 1), ())
+
+
+def _allows_blocks(title: list[str]) -> bool:
+    """Unless it names other columns than maximum, minimum and count, or those in another order."""
+    named = dict.fromkeys(map(_meaning, re.findall(r"\w+", " ".join(title))))
+    named = {meaning: None for meaning in named if meaning not in ("", "order")}
+    return list(named) == [each for each in ("maximum", "minimum", "count") if each in named]
+
+
+def _sequence(factors: Floats, names: tuple[str, ...]) -> History:
+    require(
+        bool(np.all(np.abs(factors) <= MAGNITUDE)),
+        f"every factor must be a number of at most {MAGNITUDE:g} in size",
+    )
+    require(
+        len(factors) > 1 and bool(np.ptp(factors, axis=0).any()),
+        "the factors never change, so there are no cycles",
+    )
+    return History("", names, factors, np.zeros(len(factors)))
+
+
+def _blocks(high: Floats, low: Floats, count: Floats) -> History:
+    """Each row is one cycle of the sequence, and its repeats, so that no count is spelt out."""
+    for row in np.flatnonzero(high < low)[:1]:
+        raise InputError(f"row {row + 1}: the maximum ({high[row]:g}) is below the minimum")
+    for row in np.flatnonzero(~((count == 0) | (count >= 1) & (count <= MAGNITUDE)))[:1]:
+        raise InputError(f"row {row + 1}: a count must be 0, or 1 or more, not {count[row]:g}")
+    used = count > 0
+    repeats = np.c_[0 * count, (count - 1) * (high > low)][used].ravel()
+    return replace(_sequence(np.c_[high, low][used].reshape(-1, 1), ()), repeats=repeats)

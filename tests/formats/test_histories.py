@@ -1,0 +1,147 @@
+"""Sequences, spectra and tables of rates, as people save them."""
+
+import numpy as np
+import openpyxl
+import pytest
+from helpers import ROOT
+
+import crackfront as cf
+from crackfront.formats.histories import read_history
+from crackfront.formats.rate_tables import read_rates
+
+EASIGROW = ROOT.parent / "shared" / "fatigue"
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text, encoding="utf-8"):
+        (tmp_path / "f.txt").write_bytes(text.encode(encoding))
+        return tmp_path / "f.txt"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0\n1.5\n-0.25\n1\n",
+        "Flight 7, wing root\r\n\r\n0\r\n1.5\r\n# gust\r\n-0.25\r\n1",
+        "factor\n0\n1,5\n-0,25\n1\n",
+        "0 1.5 -0.25 1\n",
+        "load,\n0,\n1.5,\n-0.25,\n1,\n",
+        "load,,time\n0,,0\n1.5,,1\n-0.25,,2\n1,,3\n",
+        "0 # ground\n1.5 # gust\n-0.25\n1\n",
+        "time,load\n# from the rig\n0,0\n1,1.5\n2,-0.25\n3,1\n",
+        "time (s),stress\n0,0\n0.1,1.5\n0.2,-0.25\n0.3,1\n",
+        "t;load;remarks\n1;0;ground\n2;1,5;\n3;-0,25;\n4;1;landing\n",
+        " 0.0D+00\n 1.5D+00\n-2.5D-01\n 1.0D+00\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_sequence(file, text, encoding):
+    assert read_history(file(text, encoding)).factors.ravel().tolist() == [0, 1.5, -0.25, 1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Spectrum A\n1 0.2 10\n0.5 -0.5 2000\n",
+        "max,min,cycles\n1,0.2,10\n0.5,-0.5,2000\n",
+        "Block\tCount\tS_min\tS_max\n1\t10\t0.2\t1\n2\t2000\t-0.5\t0.5\n",
+        "mean;amplitude;n\n0,6;0,4;10\n0;0,5;2 000\n",
+        "event,max,min,count\nlanding,1,0.2,10\ngust 2,0.5,-0.5,2000\n",
+        "range,mean,count\n0.8,0.6,10\n1,0,2000\n",
+        "maximum R cycles\n1 0.2 10\n0.5 -1 2e3\n",
+    ],
+)
+def test_a_spectrum(file, text):
+    history = read_history(file(text))
+    assert history.factors.ravel() == pytest.approx([1, 0.2, 0.5, -0.5])
+    assert history.repeats.tolist() == [0, 9, 0, 1999]
+
+
+def test_a_workbook_with_two_loads(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Mission"], ["step", "pull", "bend"], [1, 0, 1], [2, 1, 0.5]):
+        book.active.append(row)
+    book.save(tmp_path / "m.xlsx")
+    history = read_history(tmp_path / "m.xlsx")
+    assert (history.names, history.factors.tolist()) == (("pull", "bend"), [[0, 1], [1, 0.5]])
+
+
+@pytest.mark.parametrize("spoilt", ["nan", "#DIV/0!", "1..2", "1 2"])
+def test_a_fault_far_down_a_long_file_is_found(file, spoilt):
+    lines = list(map(str, np.random.default_rng(0).random(5000)))
+    assert len(read_history(file("\n".join(lines))).factors) == 5000
+    lines[4321] = spoilt
+    with pytest.raises(cf.InputError, match="line 4322"):
+        read_history(file("\n".join(lines)))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "no rows of plain numbers"),
+        ("1\n1\n", "never change"),
+        ("1,5\n2,7\n", "one number or two"),
+        ("0 1\n1 0\n2 1\n", "Name them"),
+        ("max,min,count\n0,1,5\n", "below the minimum"),
+        ("max,min,count\n1,0,-5\n", "count must be"),
+        ("range,count\n1,5\n2,5\n", "A spectrum has"),
+        ("Level,Cycles\n0.4,10000\n1.0,10\n", "A spectrum has"),
+        ("n,max,min\n1,1,0\n2,0.6,0.1\n", "number the rows"),
+        ("block,max\n1,1.0\n2,0.8\n", "A spectrum has"),
+        ("mean,half range,count\n1,0.5,10\n", "A spectrum has"),
+        ("max,min,cumulative cycles\n1,0,10\n", "A spectrum has"),
+        ("max,min,count (x1000)\n1,0,10\n", "is not applied"),
+        ("Flight\n0,100\n1,20\n", "one number or two"),
+        ("max stress  R  cycles\n1 0.1 1\n0.6 0.5 50\n", "Name them"),
+        ("No. of cycles  Max  Min\n1000 100 10\n500 60 0\n", "Name them"),
+        ("1.0 ! peak\n0\n0.5\n", "looks like a row"),
+        ("load\nNaN\n0\n0.5\n", "looks like a row"),
+        ("load\n#DIV/0!\n0\n0.5\n", "looks like a row"),
+        ("time,load\n1,0\n0,1\n", "must not fall"),
+    ],
+)
+def test_refused(file, text, cause):
+    with pytest.raises(cf.InputError, match=cause):
+        read_history(file(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# m, MPa\n      0    0.5\n1e-9  3    2\n1e-6  20   12\n",
+        "da/dN,R=0,R=0.5\n1e-9,3,2\n1e-6,20,12\n",
+        "rate;0,5;0\n1e-6;12;20\n1e-9;2;3\n",
+        "da/dN,R=0,R=0.5\nm/cycle,MPa m^0.5,MPa m^0.5\n1e-9,3,2\n1e-6,20,12\n",
+        ",0,0.5\n1e-9,3,2\n1e-6,20,12\n",
+    ],
+)
+def test_a_table_of_rates(file, text):
+    table = read_rates(file(text))
+    assert (table.R.tolist(), table.rates.tolist()) == ([0, 0.5], [1e-9, 1e-6])
+    assert table.ranges.tolist() == [[3, 2], [20, 12]]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1e-9 3 2\n1e-6 20 12\n", "0 values of R"),
+        ("dK,R=0\n3,1e-9\n20,1e-6\n", "rates must be in the first"),
+        ("rate,R=0\n1e-9,3\n1e-6,2\n", "must rise"),
+        ("rate,R=0,R=0.5\n1e-10,0.5,\n1e-9,3,2\n1e-6,20,12\n", "line 2"),
+        ("rate,R-0.1,R-0.5\n1e-9,3,2\n1e-6,20,12\n", "must fall as R rises"),
+    ],
+)
+def test_a_table_refused(file, text, cause):
+    with pytest.raises(cf.InputError, match=cause):
+        read_rates(file(text))
+
+
+@pytest.mark.skipif(not EASIGROW.exists(), reason="easigrow's files are not here")
+def test_easigrows_files():
+    table, sequence = read_rates(EASIGROW / "barter14.dadn"), EASIGROW / "rainflow-seq4.txt"
+    assert pytest.approx(np.arange(9) / 10) == table.R
+    assert (table.rates[7], table.ranges[7, 0]) == (1e-8, 4.08)
+    assert np.array_equal(read_history(sequence).factors[:, 0], np.loadtxt(sequence))
