@@ -14,6 +14,7 @@ from crackfront.cases.geometries import (
 )
 from crackfront.cases.geometries.body import Body, ClosedForm, Kind
 from crackfront.cases.geometries.geometry import Geometry
+from crackfront.cases.geometries.grown import Grown, grown_body
 from fem.errors import InputError
 
 KINDS: dict[str, Kind] = {
@@ -34,10 +35,12 @@ KINDS: dict[str, Kind] = {
 
 
 def kind_of(geometry: Geometry) -> Kind:
-    return KINDS[geometry.kind]
+    return kind_of(geometry.initial) if isinstance(geometry, Grown) else KINDS[geometry.kind]
 
 
 def body_of(geometry: Geometry) -> Body:
+    if isinstance(geometry, Grown):
+        return grown_body(body_of(geometry.initial), geometry)
     build = kind_of(geometry).body
     if build is None:
         raise InputError(

@@ -135,6 +135,16 @@ class Drawing:
 
 
 @dataclass(frozen=True)
+class Growable:
+    """A body as a solid, which can be meshed with any other front."""
+
+    solid: CrackedSolid
+    origins: Floats  # (crack, i), from which each crack's sizes are measured
+    sizes: tuple[str, ...]  # their keys: along its x, and along its z if it has a depth
+    has_axes: bool  # whether every front is straight or elliptical
+
+
+@dataclass(frozen=True)
 class Body:
     """A cracked body that can be meshed."""
 
@@ -148,6 +158,7 @@ class Body:
     tip_functions: bool = False  # whether Heo's weight functions in x suit it
     source: RawMesh | None = None  # a user's mesh, with its named sets
     solid: CrackedSolid | None = None  # where the mesh is made from a CAD solid
+    growable: Growable | None = None
     fixings: tuple[Fixing, ...] = ()  # the supports on the surfaces of its mesh
     # For a user's mesh, whose crack its supports may define: the model and notes on it.
     held: Callable[[Holds], tuple[Model, tuple[str, ...]]] | None = None

@@ -15,7 +15,8 @@ from crackfront.cases.geometries.free_front import (
     crack_outline,
     mean_length,
     plate_blank,
-    with_front,
+    straight,
+    with_solid,
 )
 from crackfront.cases.geometries.plate import (
     PLATE_SYMBOLS,
@@ -100,13 +101,11 @@ def _body(plate: CentreCrack) -> Body:
         drawing=replace(drawing, plan_values={"angle": plate.angle, "offset": plate.offset}),
         formulas=partial(_formulas, plate),
     )
-    if not plate.front:
-        return body
-    front = np.array(plate.front)
+    front = np.array(plate.front or straight(plate.half_length, 0, plate.thickness))
     crack = crack_outline(
         plate.offset, at_mouth(front), front, front * [-1, 1], degrees=plate.angle
     )
-    return with_front(body, plate_blank(plate, centred(plate)), crack)
+    return with_solid(body, plate, plate_blank(plate, centred(plate)), crack)
 
 
 def _mesh(plate: CentreCrack, resolution: Resolution) -> Model:

@@ -26,7 +26,8 @@ from crackfront.cases.geometries.free_front import (
     blank,
     crack_outline,
     mean_length,
-    with_front,
+    straight,
+    with_solid,
 )
 from crackfront.cases.geometries.plate import along_x, bearing, bore, ends
 from crackfront.cases.spec import Positive
@@ -142,11 +143,10 @@ def _body(specimen: CompactTension) -> Body:
         formulas=partial(_formulas, specimen),
         pins=Pins(partial(_pushes, specimen), partial(_scale, specimen), np.sqrt(specimen.width)),
     )
-    if not specimen.front:
-        return body
-    front = np.array(specimen.front)
+    half = _front_thickness(specimen) / 2
+    front = np.array(specimen.front or straight(span.length, -half, half))
     crack = crack_outline(0, at_mouth(front, _outline(specimen).low[0]), front)
-    return with_front(body, _blank(specimen), crack)
+    return with_solid(body, specimen, _blank(specimen), crack)
 
 
 def _blank(specimen: CompactTension) -> Blank:

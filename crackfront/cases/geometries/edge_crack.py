@@ -14,7 +14,8 @@ from crackfront.cases.geometries.free_front import (
     crack_outline,
     mean_length,
     plate_blank,
-    with_front,
+    straight,
+    with_solid,
 )
 from crackfront.cases.geometries.plate import (
     PLATE_SYMBOLS,
@@ -79,11 +80,9 @@ def _body(plate: EdgeCrack) -> Body:
         drawing=plate_drawing(plate, centred(plate), along_x(span)),
         formulas=partial(_formulas, plate),
     )
-    if not plate.front:
-        return body
-    front = np.array(plate.front)
+    front = np.array(plate.front or straight(plate.crack_length, 0, plate.thickness))
     crack = crack_outline(-plate.width / 2, at_mouth(front), front)
-    return with_front(body, plate_blank(plate, centred(plate)), crack)
+    return with_solid(body, plate, plate_blank(plate, centred(plate)), crack)
 
 
 def _mesh(plate: EdgeCrack, resolution: Resolution) -> Model:

@@ -11,8 +11,9 @@ from crackfront.cases.geometries.body import Body, Face, Formula, Span
 from crackfront.cases.geometries.free_front import (
     FreeFront,
     crack_outline,
+    ellipse_outline,
     plate_blank,
-    with_front,
+    with_solid,
     within,
 )
 from crackfront.cases.geometries.geometry import require_ratio
@@ -67,12 +68,16 @@ def elliptical_body(
         drawing=replace(drawing, surfaces=(spans[1].room - plate.thickness, spans[1].room)),
         formulas=lambda points: formulas(parametric_angle(face, points)),
     )
-    if not plate.front:
-        return body
-    front, in_x, in_z = np.array(plate.front), *quarter.mirrored
-    inside = within(front) if in_z else front[[0, -1]].mean(axis=0) * [in_x, not in_x]
+    (in_x, in_z), crack = (
+        quarter.mirrored,
+        ellipse_outline(origin[0], 0, (quarter.length, quarter.depth)),
+    )
+    if plate.front:
+        front = np.array(plate.front)
+        inside = within(front) if in_z else front[[0, -1]].mean(axis=0) * [in_x, not in_x]
+        crack = crack_outline(origin[0], inside, front)
     uncracked = plate_blank(plate, centred(plate), -plate.thickness / 2 * in_z)
-    return with_front(body, uncracked, crack_outline(origin[0], inside, front))
+    return with_solid(body, plate, uncracked, crack)
 
 
 def parametric_angle(face: Face, points: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """A built-in kind with a `front` through given points. It is meshed as a CAD part is."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import model_validator
 
 from crackfront.cases.fronts import FrontInPlane, as_front, check_simple
-from crackfront.cases.geometries.body import Body
+from crackfront.cases.geometries.body import Body, Growable
 from crackfront.cases.geometries.geometry import Geometry
 from crackfront.cases.geometries.plate import Plate, direction
 from fem.arrays import Floats
@@ -98,6 +98,13 @@ def crack_outline(start: float, inside: Floats, *splines: Floats, degrees: float
     return Outline(centre, axes, splines=tuple(spline - inside for spline in splines))
 
 
+def ellipse_outline(
+    start: float, x: float, axes: tuple[float, float], degrees: float = 0
+) -> Outline:
+    """About a point of the crack's x, which starts at x = `start`."""
+    return replace(crack_outline(start, np.array([x, 0]), degrees=degrees), half_axes=axes)
+
+
 def mean_length(x: Floats, z: Floats) -> float:
     """Through the thickness. Of nine even points, it is the mean that ASTM E1820 takes."""
     return float(np.trapezoid(x, z) / (z[-1] - z[0]) if z[-1] != z[0] else x.mean())
@@ -116,18 +123,28 @@ def within(front: Floats) -> Floats:
     return front.mean(axis=0) + np.array([crossings[:2].mean(), 0])
 
 
-def with_front(body: Body, uncracked: Blank, *outlines: Outline) -> Body:
-    """What holds only for the kind's own shape of front is taken away."""
+def straight(x: float, bottom: float, top: float) -> Floats:
+    return np.array([[x, bottom], [x, top]])
+
+
+def with_solid(body: Body, geometry: FreeFront, uncracked: Blank, *outlines: Outline) -> Body:
+    """With a `front`, the solid takes the place of the kind's own mesh."""
     solid = CrackedSolid(uncracked[0], outlines, uncracked[1])
+    origins = [
+        each.lifted(-np.array(body.face.coordinates(each.centre), dtype=float)) for each in outlines
+    ]
+    sizes = tuple(span.key for span in body.spans)
+    body = replace(body, growable=Growable(solid, np.array(origins), sizes, not geometry.front))
+    if not geometry.front:
+        return body
     _check_inside(solid)
+    return meshed_from(body, solid, partial(_mesh, solid))
+
+
+def meshed_from(body: Body, solid: CrackedSolid, mesh: Callable[[Resolution], Model]) -> Body:
+    """What holds only for the kind's own shape of front is taken away."""
     return replace(
-        body,
-        mesh=partial(_mesh, solid),
-        solid=solid,
-        spans=(),
-        formulas=Body.formulas,
-        pins=body.pins and replace(body.pins, seat=None),
-        tip_functions=False,
+        body, mesh=mesh, solid=solid, spans=(), formulas=Body.formulas, tip_functions=False
     )
 
 

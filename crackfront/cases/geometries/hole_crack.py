@@ -26,8 +26,10 @@ from crackfront.cases.geometries.free_front import (
     FreeFront,
     at_mouth,
     crack_outline,
+    ellipse_outline,
     plate_blank,
-    with_front,
+    straight,
+    with_solid,
 )
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.geometries.plate import (
@@ -174,17 +176,21 @@ def _body(plate: HoleCrack) -> Body:
         pins=Pins(partial(_pushes, plate), partial(_scale, seat, root), root.value, seat),
         tip_functions=not is_corner(plate),
     )
-    return _with_front(body, plate) if plate.front else body
+    return _with_solid(body, plate)
 
 
-def _with_front(body: Body, plate: HoleCrack) -> Body:
-    front, r = np.add(plate.front, [plate.hole_radius, 0]), plate.hole_radius
-    first = crack_outline(0, at_mouth(front, r), front, degrees=plate.angle)
+def _with_solid(body: Body, plate: HoleCrack) -> Body:
+    r, c = plate.hole_radius, plate.crack_length
+    if plate.ellipse_depth and not plate.front:
+        first = ellipse_outline(0, r, (c, plate.ellipse_depth), plate.angle)
+    else:
+        front = np.add(plate.front or straight(c, 0, plate.thickness), [r, 0])
+        first = crack_outline(0, at_mouth(front, r), front, degrees=plate.angle)
     # The second is the first turned about the hole, but with the same upper side.
     second = replace(first, centre=first.centre * [-1, -1, 1], axes=first.axes * [[-1], [1], [1]])
     blocks, faces = plate_blank(plate, _outline(plate))
     faces |= {"bore": np.array([[0, r, plate.thickness / 2]])}
-    return with_front(body, (blocks, faces), *(first, second)[: plate.cracks])
+    return with_solid(body, plate, (blocks, faces), *(first, second)[: plate.cracks])
 
 
 def _face(plate: HoleCrack) -> Face:

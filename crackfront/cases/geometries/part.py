@@ -18,7 +18,7 @@ from crackfront.base.choices import own_key
 from crackfront.base.limits import CRACKS
 from crackfront.base.units import Units
 from crackfront.cases.fronts import FrontInSpace, Points, as_points, check_simple
-from crackfront.cases.geometries.body import ANY_BODY, Body, Face, Kind, plane_axes
+from crackfront.cases.geometries.body import ANY_BODY, Body, Face, Growable, Kind, plane_axes
 from crackfront.cases.geometries.geometry import Geometry, require_ratio
 from crackfront.cases.spec import Direction, Positive, Spec, Vector, file_path
 from crackfront.cases.supports import Support, fixings
@@ -164,6 +164,12 @@ def _body(part: Part) -> Body:
         meshed_face=partial(_face, outlines) if len(outlines) > 1 else None,
         root=Scale(0.0, ""),  # which length would normalise K depends on the kind of crack
         solid=solid,
+        growable=Growable(
+            solid,
+            np.array([outline.centre for outline in outlines]),
+            ("half_length", "half_depth"),
+            all(outline.half_axes for outline in outlines),
+        ),
         fixings=tuple((name.lower(), way) for name, way in fixings(part.supports)),
     )
 
