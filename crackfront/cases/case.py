@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Self
 
 from pydantic import (
     BeforeValidator,
@@ -17,10 +17,9 @@ from pydantic import (
     model_validator,
 )
 
-from crackfront.base.choices import own_key
 from crackfront.base.files import decode, read_bytes
 from crackfront.base.limits import CASE_BYTES
-from crackfront.base.units import UNITS, units_named
+from crackfront.base.units import units_named
 from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.fitting import check_load, check_materials
 from crackfront.cases.geometries import KINDS, kind_of
@@ -28,6 +27,7 @@ from crackfront.cases.geometries.body import Holds
 from crackfront.cases.geometries.geometry import Geometry
 from crackfront.cases.geometries.mesh_file import MeshFile, history_of
 from crackfront.cases.geometries.part import Part, in_units
+from crackfront.cases.growth import Growth, check_growth
 from crackfront.cases.holding import held_model, holds_of
 from crackfront.cases.loads import (
     Bending,
@@ -44,13 +44,12 @@ from crackfront.cases.loads import (
     in_contact,
 )
 from crackfront.cases.materials import Material, Region
-from crackfront.cases.spec import Number, Spec, Whole, explain
+from crackfront.cases.spec import Number, Spec, UnitsName, Whole, class_of, explain, of_kind
 from crackfront.cases.temperature import Temperature
 from crackfront.formats.meshes import read_mesh
 from fem.errors import InputError, require
 from meshing.resolution import Resolution
 
-Chosen = TypeVar("Chosen", bound=Spec)
 DEFAULT_TOLERANCE = 0.005
 
 GEOMETRIES: dict[str, type[Geometry]] = {name: kind.geometry for name, kind in KINDS.items()}
@@ -75,37 +74,19 @@ class Accuracy(Spec):
         return self
 
 
-def class_of(kinds: dict[str, type[Chosen]], table: Any) -> type[Chosen]:
-    """The class that a table's `kind` names."""
-    given = isinstance(table, dict) and "kind" in table
-    require(given, f"the key 'kind' is required. Allowed: {', '.join(kinds)}")
-    return kinds[own_key(str(table["kind"]), list(kinds), "kind")]
-
-
-def _of_kind(kinds: dict[str, Any], table: Any, info: ValidationInfo) -> Any:
-    if not isinstance(table, dict):
-        return table
-    keys = {key: value for key, value in table.items() if key != "kind"}
-    return class_of(kinds, table).model_validate(keys, context=info.context)
-
-
 def _listed(key: str, tables: Any) -> Any:
     require(isinstance(tables, list | tuple), f"should be a list; in a file, write [[{key}]]")
     return tuple(tables)
 
 
-def _units(name: Any) -> str | None:
-    return None if name is None else own_key(str(name), list(UNITS), "system of units")
-
-
 class Case(Spec):
-    units: Annotated[str | None, BeforeValidator(_units)] = None
+    units: UnitsName = None
     """labels the results, and is what a CAD file is converted to"""
-    geometry: Annotated[Geometry, BeforeValidator(partial(_of_kind, GEOMETRIES))]
+    geometry: Annotated[Geometry, BeforeValidator(partial(of_kind, GEOMETRIES))]
     material: Material | None = None
     """only a deck can do without"""
     loads: Annotated[
-        Sequence[Annotated[Load, BeforeValidator(partial(_of_kind, LOADS))]],
+        Sequence[Annotated[Load, BeforeValidator(partial(of_kind, LOADS))]],
         BeforeValidator(partial(_listed, "loads")),
         Field(validate_default=True),
     ] = ()
@@ -115,6 +96,8 @@ class Case(Spec):
     ) = None
     face_contact: StrictBool | None = None
     """keeps the crack's faces from passing through each other"""
+    growth: Growth | None = None
+    """what `grow` does with the crack"""
 
     @field_validator("loads")
     @classmethod
@@ -172,6 +155,8 @@ class Case(Spec):
             f"face_contact needs a mesh, and {self.geometry.kind} has none",
         )
         check_materials(self.geometry, self.material, self.materials or (), self.loads)
+        if self.growth:
+            check_growth(self.growth, self.geometry, list(load_cases(self)), self.units)
         if isinstance(self.geometry, MeshFile):  # a case is checked whole before it is solved
             for each in held_alike(self):
                 held_model(self.geometry, case_holds(each), Resolution(1))
@@ -218,7 +203,7 @@ def as_toml(value: Any, keep: bool = False) -> Any:
     A mesh or a stress table becomes its file's name, unless it is to be kept.
     """
     if isinstance(value, Spec):
-        kind = {"kind": value.kind} if isinstance(value, Geometry | Load) else {}
+        kind = {"kind": value.kind} if hasattr(value, "kind") else {}
         return kind | {key: as_toml(each, keep) for key, each in value if each is not None}
     if isinstance(value, dict):
         return {key: as_toml(each, keep) for key, each in value.items()}
@@ -232,8 +217,9 @@ def input_files(case: Case) -> list[Path]:
     files = [
         getattr(case.geometry, "file", None),
         *(getattr(load, key, None) for load in case.loads for key in ("table", "field")),
+        *([case.growth.sequence, getattr(case.growth.law, "file", None)] if case.growth else []),
     ]
-    return [Path(file.name) for file in files if file]
+    return [Path(name) for file in files if (name := getattr(file, "name", ""))]
 
 
 def read_case(path: str | Path) -> Case:

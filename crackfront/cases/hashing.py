@@ -13,6 +13,8 @@ from crackfront.cases.geometries import body_of, kind_of
 from crackfront.cases.geometries.mesh_file import history_of
 from crackfront.cases.point_table import PointTable
 from crackfront.cases.stress_table import StressTable
+from crackfront.formats.histories import History
+from crackfront.formats.rate_tables import Rates
 from crackfront.formats.results import Nodal
 from fem.errors import InputError
 from meshing.cad.description import CadFile
@@ -60,8 +62,13 @@ def _content(value: object) -> object:
             return field.points, {e.name: block for e, block in field.cells.items()}, field.values
         case FieldFile(data=PointTable() as table):
             return table.axes, table.places, table.values
+        case History():
+            return value.names, value.factors, value.repeats
+        case Rates():
+            return value.R, value.rates, value.ranges
         case sparse.csr_array():
             return value.indptr, value.indices, value.data
     raise InputError(
-        "a sweep cannot store a load that is a Python function. Give it as a polynomial or a table"
+        "a store cannot keep a load or a law that is a Python function. "
+        "Give it as a polynomial or a table"
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import numpy as np
 from annotated_types import Gt
@@ -20,6 +20,7 @@ from pydantic import (
 
 from crackfront.base.choices import own_key
 from crackfront.base.limits import MAGNITUDE
+from crackfront.base.units import UNITS
 from fem.errors import InputError, require
 
 # Not Field(...): before 2.12, pydantic shares one key's default with all keys of such a type.
@@ -61,6 +62,13 @@ def _names(value: Any) -> tuple[str, ...]:
 
 Axis = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 """For a choice of axis, in either letter case."""
+
+
+def _units(name: Any) -> str | None:
+    return None if name is None else own_key(str(name), list(UNITS), "system of units")
+
+
+UnitsName = Annotated[str | None, BeforeValidator(_units)]
 
 
 def file_path(value: Any, info: ValidationInfo) -> Path:
@@ -110,3 +118,20 @@ class Spec(BaseModel, metaclass=_Explaining):
         keys = [own_key(str(key), list(cls.model_fields)) for key in data]
         require(len(set(keys)) == len(keys), f"a key is given twice, among {', '.join(data)}")
         return dict(zip(keys, data.values(), strict=True))
+
+
+Chosen = TypeVar("Chosen", bound=Spec)
+
+
+def class_of(kinds: dict[str, type[Chosen]], table: Any) -> type[Chosen]:
+    """The class that a table's `kind` names."""
+    given = isinstance(table, dict) and "kind" in table
+    require(given, f"the key 'kind' is required. Allowed: {', '.join(kinds)}")
+    return kinds[own_key(str(table["kind"]), list(kinds), "kind")]
+
+
+def of_kind(kinds: dict[str, Any], table: Any, info: ValidationInfo) -> Any:
+    if not isinstance(table, dict):
+        return table
+    keys = {key: value for key, value in table.items() if key != "kind"}
+    return class_of(kinds, table).model_validate(keys, context=info.context)

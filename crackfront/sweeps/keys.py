@@ -6,12 +6,17 @@ from operator import getitem
 from typing import Any
 
 from crackfront.base.choices import own_key
-from crackfront.cases.case import GEOMETRIES, LOADS, Accuracy, class_of
+from crackfront.cases.case import GEOMETRIES, LOADS, Accuracy
 from crackfront.cases.geometries import KINDS
 from crackfront.cases.geometries.free_front import SIZES
 from crackfront.cases.geometries.part import Crack, Part
+from crackfront.cases.growth import Growth, Willenborg
+from crackfront.cases.laws import LAWS
 from crackfront.cases.materials import Material
+from crackfront.cases.spec import class_of
 from fem.errors import InputError, require
+
+_SECTIONS = ("geometry", "material", "materials", "loads", "accuracy", "growth")
 
 Address = tuple[str | int, ...]
 """The way from a case's tables to one value."""
@@ -47,7 +52,9 @@ def _address(key: str, tables: dict[str, Any]) -> Address:
     section, _, rest = re.sub(r"\[(\d+)\]", r".\1", key).partition(".")
     if not rest or section.lower() in ("cracks", "centre"):
         section, rest = "geometry", f"{section}.{rest}".rstrip(".")
-    section = own_key(section, ["geometry", "material", "materials", "loads", "accuracy"])
+    section = own_key(section, list(_SECTIONS))
+    if section == "growth":
+        return section, *_in_growth(rest, tables.get(section))
     if section == "materials":
         which, _, name = rest.partition(".")
         count = len(tables.get(section, []))
@@ -72,6 +79,20 @@ def _address(key: str, tables: dict[str, Any]) -> Address:
         return section, own_key(name, list(geometry.model_fields))
     known = (Material if section == "material" else Accuracy).model_fields
     return section, own_key(rest, list(known)).lower()
+
+
+def _in_growth(key: str, growth: Any) -> Address:
+    """Of R, law.C or size.depth, say."""
+    require(isinstance(growth, dict), "the case needs [growth]")
+    name, _, inner = key.partition(".")
+    name = own_key(name, list(Growth.model_fields))
+    if not inner:
+        return (name.lower(),)
+    table = growth.get(name)
+    require(isinstance(table, dict), f"the case must give {name} as a table of keys")
+    kinds: Any = {"law": LAWS, "retardation": {Willenborg.kind: Willenborg}}.get(name)
+    known = class_of(kinds, table).model_fields if kinds else table
+    return name, own_key(inner, list(known)).lower()
 
 
 def _in_cracks(key: str, cracks: Any) -> Address:
