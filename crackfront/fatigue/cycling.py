@@ -1,0 +1,103 @@
+"""What the cycles do to the points of a front whose K stays as it is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from crackfront.cases.growth import Willenborg
+from crackfront.fatigue.counting import Cycles, Spectrum
+from crackfront.fatigue.rates import Rate
+from crackfront.fatigue.retardation import LEVELS, Grown, Lanes, retarded
+from fem.arrays import Floats, Ints
+
+_HALVINGS = 14
+_CHANGES = np.array([-0.1, -0.03, -0.005, 0.005, 0.03])  # of K, over which slopes are taken
+
+
+@dataclass(frozen=True)
+class Cycling:
+    """Its arguments are each point's K (p, l) under each load, and the size (p) of its crack."""
+
+    spectrum: Spectrum
+    rate: Rate
+    retardation: Willenborg | None
+    least: float = -np.inf  # of K, which is 0 where the faces are in contact
+
+    def extremes(self, k: Floats) -> Floats:
+        """The factors (2, p, l) at each point's K_max and K_min."""
+        found = np.empty((2, *k.shape))
+        for points, cycles in self.spectrum.groups(k):
+            values = cycles.peaks @ k[points].T
+            found[:, points] = cycles.peaks[[values.argmax(axis=0), values.argmin(axis=0)]]
+        return found
+
+    def k_range(self, k: Floats) -> Floats:
+        """K_max and K_min (2, p)."""
+        return np.einsum("epl,pl->ep", self.extremes(k), k).clip(self.least)
+
+    def mean_rates(self, k: Floats, size: Floats) -> Floats:
+        """Over a whole pass, without retardation."""
+        rates = np.empty(len(k))
+        for points, cycles, high, low in self._cycles(k):
+            rates[points] = cycles.counts.sum(axis=0) @ self.rate(high, low, size[points])
+        return rates / self.spectrum.length
+
+    def gains(self, k: Floats, size: Floats, shares: Floats) -> Floats:
+        """d rate / d log K, over the mean rate. Near a threshold it is the secant to that."""
+        scaled = np.vstack([each * k for each in 1 + np.r_[0, _CHANGES]])
+        own, *others = self.mean_rates(scaled, np.tile(size, 1 + len(_CHANGES))).reshape(-1, len(k))
+        return np.max((others - own) / _CHANGES[:, None], axis=0).clip(0) / (shares @ own or np.inf)
+
+    def grown(
+        self, k: Floats, size: Floats, shares: Floats, start: Grown, distance: float
+    ) -> Grown | None:
+        """Until the points have advanced by `distance`, in a mean with `shares`. None at arrest."""
+        if self.retardation:
+            lanes = self._lanes(k, size)
+            return retarded(self.retardation, self.spectrum, lanes, shares, start, distance)
+        edges, growth = self.spectrum.edges, np.zeros((len(self.spectrum.edges), len(k)))
+        for points, cycles, high, low in self._cycles(k):
+            growth[1:, points] = cycles.counts @ self.rate(high, low, size[points])
+        growth = growth.cumsum(axis=0)
+        if not (mean := growth @ shares)[-1] > 0:
+            return None
+        before, begin = divmod(start.cycles, edges[-1])
+        passes, rest = divmod(np.interp(begin, edges, mean) + distance, mean[-1])
+        end = np.interp(rest, mean, edges)
+        advance = passes * growth[-1] + _row(growth, edges, end) - _row(growth, edges, begin)
+        return Grown(float((before + passes) * edges[-1] + end), advance, start.zones)
+
+    def _cycles(self, k: Floats) -> Iterator[tuple[Ints, Cycles, Floats, Floats]]:
+        """With K_max and K_min (kind, point)."""
+        for points, cycles in self.spectrum.groups(k):
+            ends = cycles.high @ k[points].T, cycles.low @ k[points].T
+            yield points, cycles, np.maximum(*ends), np.minimum(*ends).clip(self.least)
+
+    def _lanes(self, k: Floats, size: Floats) -> Lanes:
+        groups = list(self._cycles(k))
+        most = max(len(high) for _, _, high, _ in groups)
+        lane, peaks = np.empty(len(k), dtype=int), np.zeros((len(k), most))
+        stops, roots = np.zeros((len(k), most)), np.zeros((len(k), most, LEVELS))
+        for number, (points, _, high, low) in enumerate(groups):
+            stop = self._stopping(high, low, size[points])
+            drops = stop * np.linspace(0, 1, LEVELS)[:, None, None]
+            rates = self.rate(high - drops, low - drops, size[points])
+            lane[points], peaks[points, : len(high)] = number, high.T.clip(0)
+            stops[points, : len(high)], roots[points, : len(high)] = stop.T, np.cbrt(rates).T
+        kinds = np.array([cycles.kinds for _, cycles, _, _ in groups])
+        return Lanes(lane, kinds, peaks, stops, roots)
+
+    def _stopping(self, high: Floats, low: Floats, size: Floats) -> Floats:
+        """The most that a cycle can lose and still grow. At a threshold the rate jumps there."""
+        drop = np.zeros(high.shape)
+        for halving in range(1, _HALVINGS):
+            more = drop + high.clip(0) / 2**halving
+            drop = np.where(self.rate(high - more, low - more, size) > 0, more, drop)
+        return drop
+
+
+def _row(table: Floats, edges: Floats, at: float) -> Floats:
+    k = min(int(np.searchsorted(edges, at, "right")), len(edges) - 1)
+    share = (at - edges[k - 1]) / (edges[k] - edges[k - 1])
+    return table[k - 1] + share * (table[k] - table[k - 1])
