@@ -1,0 +1,117 @@
+"""The rule by which a last thin ligament is jumped.
+
+Where a front touches a surface, a corner or another front, the crack takes a disc of radius `gap`.
+It also takes the ligament beside it wherever that is thinner than `gap`. The new fronts are rounded
+to half of `gap`, and meet the surface about squarely.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.ndimage import gaussian_filter1d
+
+from crackfront.fatigue.front import Front
+from crackfront.fatigue.section import Crack, Section, Shape, Touch, cracks_of, ends_of
+from fem.arrays import Floats
+from fem.errors import ComputeError
+from fem.mesh import place
+
+# Over the gap, or its square.
+_WEDGE = 0.6  # the area by which a corner of 30 degrees is rounded. A sharper one is a ligament
+_TRIM = 0.3  # the depth below the surface from which a front goes straight to it
+_HAIR = 0.02  # slivers that are thinner are round-off
+_SPACING = 0.2
+_SHRED = 0.02  # of a piece of the section: a ligament this small is gone
+
+
+class Jump(NamedTuple):
+    fronts: list[Front]  # all that are left, in every plane
+    event: str
+    area: float  # that the cracks have gained
+
+
+def jumped(sections: Sequence[Section], fronts: Sequence[Front], touch: Touch, gap: float) -> Jump:
+    section, own = sections[touch.plane], [f for f in fronts if f.plane == touch.plane]
+    before = cracks_of(sections, own)
+    old = shapely.union_all([crack.shape for crack in before])
+    ends = shapely.MultiPoint([x for f in own if not f.closed for x in f.points[[0, -1]]])
+    corners = section.corners[shapely.distance(shapely.points(section.corners), ends) < gap / 2]
+    discs = shapely.MultiPoint([touch.place, *corners]).buffer(gap, quad_segs=32)
+    new = _without_thin_ligament(section, old, discs, gap)
+
+    after, left = [], [front for front in fronts if front.plane != touch.plane]
+    for shape in (each for each in shapely.get_parts(new) if each.intersects(old)):
+        first = min(f.crack for c in before if shape.intersects(c.shape) for f in c.fronts)
+        found = list(_fronts(section, shape, Front(touch.plane, first, touch.place), gap))
+        if found:
+            after.append(Crack(shape, found))
+        elif shape.area > gap**2:  # or else it is round-off
+            return Jump([], "ligament", new.area - old.area)
+    left += [front for crack in after for front in crack.fronts]
+    return Jump(
+        left,
+        _name(section, before, after, touch, new.area - old.area > 4 * gap**2),
+        new.area - old.area,
+    )
+
+
+def _without_thin_ligament(section: Section, cracks: Shape, discs: Shape, gap: float) -> Shape:
+    grown = cracks.union(discs.intersection(section.shape))
+    ligament = section.shape.difference(grown)
+    thick = ligament.buffer(-gap / 2, quad_segs=32).buffer((0.5 + _HAIR) * gap, quad_segs=32)
+    thin = shapely.get_parts(ligament.difference(thick).intersection(grown.buffer(1.2 * gap)))
+    beside = shapely.distance(thin, discs) < _HAIR * gap
+    taken = thin[beside | (shapely.area(thin) > _WEDGE * gap**2)]
+    grown = shapely.union_all([grown, *shapely.buffer(taken, _HAIR * gap / 4)])
+    shreds = [
+        piece.buffer(_HAIR * gap / 4)
+        for whole in shapely.get_parts(section.shape)
+        if whole.intersects(discs) and (piece := whole.difference(grown)).area < _SHRED * whole.area
+    ]
+    return shapely.union_all([grown, *shreds]).intersection(section.shape)
+
+
+def _fronts(section: Section, shape: Shape, like: Front, gap: float) -> Iterator[Front]:
+    rim = shapely.geometry.polygon.orient(shape).boundary
+    inner = rim.difference(section.boundary.buffer(_TRIM * gap))
+    for line in shapely.get_parts(shapely.line_merge(inner, directed=True)):
+        if line.length > gap:
+            front = Front(like.plane, like.crack, _smoothed(line, gap))
+            ends = ends_of(section, front, 4 * gap)
+            if isinstance(ends, Touch):
+                where = place(section.frame.lifted(ends.place))
+                raise ComputeError(f"no smooth front is left once the ligament at {where} is gone")
+            yield front.through(front.continued(np.linspace(ends[0], ends[1], len(front.points))))
+
+
+def _smoothed(line: Shape, gap: float) -> Floats:
+    shares = np.linspace(0, 1, max(9, round(line.length / (_SPACING * gap))))
+    points = shapely.get_coordinates(shapely.line_interpolate_point(line, shares, normalized=True))
+    if line.is_closed:
+        points = gaussian_filter1d(points[:-1], 1, axis=0, mode="wrap")
+        return np.r_[points, points[:1]]
+    padded = np.pad(points, ((4, 4), (0, 0)), "reflect", reflect_type="odd")
+    return gaussian_filter1d(padded, 1, axis=0)[4:-4]
+
+
+def _name(
+    section: Section, before: list[Crack], after: list[Crack], touch: Touch, wide: bool
+) -> str:
+    old, new = ([f for crack in cracks for f in crack.fronts] for cracks in (before, after))
+    if len(after) < len(before):
+        return "merge"
+    if sum(front.closed for front in new) < sum(front.closed for front in old):
+        return "surface"
+    at_corner = bool(
+        np.any(np.hypot(*(section.corners - touch.place).T) < 1e-2 * min(f.length for f in old))
+    )
+    more = sum(map(_is_across, new)) - sum(map(_is_across, old))
+    is_passed = at_corner and len(new) == len(old) and not (wide or more > 0)
+    return "corner" if is_passed else "break-through"
+
+
+def _is_across(front: Front) -> bool:
+    """Whether it runs between opposite surfaces, which a grown front meets about squarely."""
+    return not front.closed and bool(front.tangents[0] @ front.tangents[-1] > 0.5)

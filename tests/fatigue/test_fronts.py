@@ -1,0 +1,125 @@
+"""Fronts in their plane, with no mesh: their response, their jumps, and the net section."""
+
+import numpy as np
+import pytest
+import shapely
+from parts import arc
+from scipy.interpolate import CubicSpline
+
+import crackfront as cf
+from crackfront.cases.geometries import body_of
+from crackfront.fatigue.front import Front, remarked, smoothed
+from crackfront.fatigue.jumps import jumped
+from crackfront.fatigue.net_section import net_stress
+from crackfront.fatigue.response import change, kernel_of
+from crackfront.fatigue.section import (
+    Section,
+    Touch,
+    advanced,
+    cracks_of,
+    ends_of,
+    sections_of,
+    size_of,
+)
+from crackfront.fatigue.splines import spline
+from crackfront.handbook.formulas import kink_angle
+from meshing.cad.description import Outline
+
+WALL = Section(Outline(np.zeros(3), np.eye(3)), shapely.box(-20, 0, 20, 4))
+
+
+def ellipse(a, c, start=0, end=180, at=(0, 0), count=61, crack=0):
+    points = arc(a, c, start, end, count) + at
+    return Front(0, crack, np.r_[points[:-1], points[:1]] if end - start == 360 else points)
+
+
+@pytest.mark.parametrize("n", [0, 1, 2, 5])
+def test_a_wave_on_a_penny(n):
+    """Gao and Rice (1987)."""
+    penny = ellipse(1, 1, 0, 360)
+    wave = np.cos(2 * np.pi * n * penny.u)
+    found = change(kernel_of(penny), np.ones((61, 1)), wave)
+    assert found[:, 0] == pytest.approx(-(n - 1) / 2 * wave, abs=0.005)
+
+
+def test_smoothing_takes_a_zigzag_and_leaves_a_circle():
+    circle, advance = ellipse(1, 1), np.full(61, 0.1)
+    assert smoothed(circle, advance, 1, 0.02).points == pytest.approx(circle.points, abs=1e-9)
+    rough = circle.through(circle.points * (1 + 0.002 * (-1) ** np.arange(61))[:, None])
+    radii = np.hypot(*smoothed(rough, advance, 1, 0.02).points.T)
+    assert np.abs(radii[10:-10] - 1).max() < 0.0005
+
+
+def test_markers_keep_a_slender_ellipse():
+    x, z = remarked(ellipse(1, 8, count=2001), 1, 0.02).line().T
+    assert np.hypot(x / 8, z) == pytest.approx(1, abs=2e-4)
+
+
+def test_an_end_that_leads_moves_along_the_surface_at_its_own_pace():
+    slanted = Front(0, 0, np.linspace([3, 0], [1, 4], 9))
+    moved = advanced(WALL, slanted, 0.1 * slanted.outward)
+    assert moved.points[0] == pytest.approx([3.1, 0])
+    assert moved.at(ends_of(WALL, moved, 0.5))[:, 1] == pytest.approx([0, 4], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("fronts", "place", "event", "left"),
+    [
+        ([ellipse(3.999, 6)], (0, 4), "break-through", 2),
+        ([ellipse(1, 2, 0, 360, (0, 1.001))], (0, 0), "surface", 1),
+        (
+            [ellipse(2, 3, at=(-3.001, 0)), ellipse(2, 3, at=(3.001, 0), crack=1)],
+            (0, 0),
+            "merge",
+            1,
+        ),
+        ([ellipse(2, 3, at=(16.999, 0))], (20, 0), "corner", 1),
+        ([ellipse(3.999, 3, 0, 90, (-20, 0))], (-20, 4), "break-through", 1),
+        ([Front(0, 0, np.linspace([19.99, 0], [19.99, 4], 9))], (20, 2), "ligament", 0),
+    ],
+)
+def test_jumps(fronts, place, event, left):
+    jump = jumped([WALL], fronts, Touch(0, np.array(place, dtype=float)), gap=0.1)
+    assert (jump.event, len(jump.fronts)) == (event, left)
+    assert 0 < jump.area < 0.2
+    if left:
+        (crack,) = cracks_of([WALL], jump.fronts)
+        before = sum(each.shape.area for each in cracks_of([WALL], fronts))
+        assert crack.shape.area == pytest.approx(before + jump.area, abs=0.01)
+        ends = shapely.points(np.vstack([front.points[[0, -1]] for front in jump.fronts]))
+        assert shapely.distance(ends, WALL.boundary).max() < 1e-4
+
+
+def test_the_size_of_a_surface_crack_is_its_depth():
+    assert size_of(*cracks_of([WALL], [ellipse(2, 5)])) == pytest.approx(2, rel=0.01)
+
+
+def test_the_limit_loads_of_a_strip():
+    ligament = shapely.box(4, 0, 10, 2)  # of a strip from x = 0, with an edge crack
+    assert net_stress(ligament, np.array([[12.0, 12 * 7, 12]])) == pytest.approx(1)
+    assert net_stress(ligament, np.array([[0, 2 * 6**2 / 4, 0]])) == pytest.approx(1, rel=1e-3)
+    pinned = 20 * (np.hypot(0.4, 0.6) - 0.4)  # Ewing and Richards's, with Tresca's yield
+    assert net_stress(ligament, pinned * np.array([[1, 5, 1]])) == pytest.approx(1, rel=2e-3)
+
+
+def test_the_kink_angles_of_erdogan_and_sih():
+    k1, k2 = np.array([[1, 1, 0, 0, 0], [0, 1, 1, -1, 0]], dtype=float)
+    expected = [0, -53.13, -70.53, 70.53, np.nan]
+    assert kink_angle(k1, k2, 0 * k1) == pytest.approx(expected, abs=0.01, nan_ok=True)
+
+
+@pytest.mark.parametrize("ends", ["periodic", "not-a-knot"])
+def test_splines_are_scipys(ends):
+    random, u = np.random.default_rng(0), np.linspace(-0.1, 9, 50)
+    x, y = np.cumsum(random.uniform(0.2, 2, 7)), random.normal(size=(7, 3, 2))
+    y[-1] = y[0]
+    assert spline(x, y, ends == "periodic")(u) == pytest.approx(CubicSpline(x, y, bc_type=ends)(u))
+
+
+@pytest.mark.parametrize("angle", [0, 130])
+def test_both_cracks_at_a_hole_lie_behind_their_fronts(angle):
+    sizes = {"width": 40, "height": 80, "thickness": 4, "hole_radius": 4, "crack_length": 2}
+    plate = cf.HoleCrack(**sizes, ellipse_depth=3, cracks=2, angle=angle)
+    sections, fronts, _ = sections_of(body_of(plate).growable.solid)
+    areas = [crack.shape.area for crack in cracks_of(sections, fronts)]
+    assert (len(sections), areas) == (1, pytest.approx([np.pi * 2 * 3 / 4] * 2, rel=1e-4))
