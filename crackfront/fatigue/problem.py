@@ -1,0 +1,166 @@
+"""A case's growth, made ready: its planes, its loading, and the rules that end it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from crackfront.base.choices import own_key
+from crackfront.base.units import units_named
+from crackfront.cases.case import Case, require_loads
+from crackfront.cases.geometries import body_of
+from crackfront.cases.geometries.body import Growable
+from crackfront.cases.growth import Growth
+from crackfront.cases.laws import Law
+from crackfront.fatigue.axes import by_the_axes
+from crackfront.fatigue.counting import Spectrum
+from crackfront.fatigue.cycling import Cycling
+from crackfront.fatigue.front import Front
+from crackfront.fatigue.levels import Levels, levels_of
+from crackfront.fatigue.march import March, State
+from crackfront.fatigue.net_section import net_stress
+from crackfront.fatigue.rates import own_toughness, rate_of
+from crackfront.fatigue.section import Section, cracks_of
+from crackfront.fatigue.solving import Solved, bearing
+from crackfront.fatigue.stage import Stage
+from crackfront.fatigue.stepping import fineness
+from fem.arrays import Floats
+from fem.errors import require
+from meshing.cad.description import Outline
+
+_AT_SIZE = 1e-5  # a size counts as reached this much before, so that a wall's thickness can be one
+
+
+def growth_of(case: Case) -> Growth:
+    require_loads(case)
+    require(
+        case.growth is not None,
+        "the case has no [growth] table. It needs a law, and R or a sequence",
+    )
+    assert case.growth
+    return case.growth
+
+
+def solved_case(case: Case) -> Case:
+    """What is solved at each step, but for its cracks."""
+    return case.model_copy(update={"loads": levels_of(case).loads, "growth": None})
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    case: Case
+    sections: Sequence[Section]
+    outlines: Sequence[Outline]  # of the initial cracks
+    first: Solved
+    _net_stresses: dict[Solved, float] = field(default_factory=dict)
+
+    @cached_property
+    def growth(self) -> Growth:
+        return growth_of(self.case)
+
+    @cached_property
+    def levels(self) -> Levels:
+        return levels_of(self.case)
+
+    @cached_property
+    def growable(self) -> Growable:
+        growable = body_of(self.case.geometry).growable
+        assert growable
+        return growable
+
+    @property
+    def law(self) -> Law:
+        assert isinstance(self.growth.law, Law)
+        return self.growth.law
+
+    @cached_property
+    def toughness(self) -> float:
+        own = own_toughness(self.law, units_named(self.case.units))
+        return min(self.growth.toughness or np.inf, own)
+
+    @cached_property
+    def final_sizes(self) -> dict[str, float]:
+        keys = list(self.growable.sizes)
+        return {own_key(key, keys): size for key, size in (self.growth.size or {}).items()}
+
+    @cached_property
+    def cycling(self) -> Cycling:
+        spectrum = Spectrum(self.levels.factors, self.levels.history.repeats, self._clock)
+        rate = rate_of(self.law, units_named(self.case.units))
+        return Cycling(
+            spectrum, rate, self.growth.retardation, 0 if self.case.face_contact else -np.inf
+        )
+
+    @cached_property
+    def rough_cycling(self) -> Cycling:
+        rival = Spectrum(self.levels.rival, self.levels.history.repeats, self._clock, coarse=2)
+        return replace(self.cycling, spectrum=rival)
+
+    @cached_property
+    def _clock(self) -> Floats:
+        """The load that varies. Of several, the K that varies most on the initial fronts."""
+        factors = self.levels.history.factors
+        if (varying := np.ptp(factors, axis=0) > 0).sum() == 1:
+            return factors[:, varying][:, 0]
+        k = np.concatenate([each.k[:, 0] for each in self.first.fronts])
+        signals = (self.levels.factors @ each for each in k)
+        busiest = max(signals, key=np.ptp)
+        return busiest if np.ptp(busiest) else factors[:, varying][:, 0]
+
+    def march(self, solved: Sequence[Solved], is_first: bool) -> March:
+        """An ellipse is kept until the first jump."""
+        keeps_shape = self.growth.shape == "ellipse" and is_first
+        inset, stage = self.case.accuracy.inset, Stage(tuple(solved))
+        constrained = self._by_the_axes if keeps_shape else None
+        coarse = fineness(self.growth.tolerance)
+        return March(stage, self.cycling, self.sections, inset, self.reason, constrained, coarse)
+
+    def sizes(self, fronts: Sequence[Front]) -> dict[str, float]:
+        reaches = []
+        for front in fronts:
+            origin, axes = self._axes(front)
+            reaches.append(np.abs((front.line() - origin) @ axes.T).max(axis=0))
+        return dict(zip(self.growable.sizes, np.max(reaches, axis=0).tolist(), strict=False))
+
+    def reason(self, march: March, state: State) -> str:
+        is_over = state.cycles >= (self.growth.cycles or np.inf)
+        return self.failure(march, state) or ("cycles" if is_over else "")
+
+    def failure(self, march: March, state: State) -> str:
+        if self.cycling.k_range(march.k(state.field))[0].max() >= self.toughness:
+            return "toughness"
+        sizes = self.sizes(state.fronts) if self.final_sizes else {}
+        if any(sizes[key] >= (1 - _AT_SIZE) * size for key, size in self.final_sizes.items()):
+            return "size"
+        limit = self.growth.yield_stress
+        return "yield" if limit and self.net_stress(march.stage, state) >= limit else ""
+
+    def net_stress(self, stage: Stage, state: State) -> float:
+        """Its inverse is interpolated, which falls as the ligament does."""
+        weights = zip(state.field.weights, stage.solved, strict=True)
+        inverse = sum(w / max(self._net_stress(each), 1e-300) for w, each in weights if w)
+        return 1 / inverse if inverse > 0 else np.inf
+
+    def _net_stress(self, solved: Solved) -> float:
+        if solved not in self._net_stresses:
+            cracks, stresses = cracks_of(self.sections, [f.front for f in solved.fronts]), []
+            for plane, section in enumerate(self.sections):
+                own = [crack for crack in cracks if crack.fronts[0].plane == plane]
+                cracked = shapely.union_all([crack.shape for crack in own]).buffer(
+                    1e-9 * section.shape.length
+                )
+                ligament = shapely.difference(bearing(self.case, section, own), cracked)
+                stresses.append(net_stress(ligament, self.levels.factors @ solved.forces[plane].T))
+            self._net_stresses[solved] = max(stresses)
+        return self._net_stresses[solved]
+
+    def _axes(self, front: Front) -> tuple[Floats, Floats]:
+        """The origin, x and z of its initial crack, in its plane."""
+        frame = self.sections[front.plane].frame
+        axes = self.outlines[front.crack].axes[::2] @ frame.axes[::2].T
+        return frame.flat(self.growable.origins[front.crack]), axes
+
+    def _by_the_axes(self, front: Front, advance: Floats) -> Floats:
+        return by_the_axes(front, advance, *self._axes(front))

@@ -1,0 +1,150 @@
+"""One set of fronts, meshed and solved. Nothing else in the growth sees a mesh."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.interpolate import PPoly
+
+from crackfront.analysis.refinement import GAIN, Refined
+from crackfront.analysis.resultants import resultants
+from crackfront.analysis.run import model_notes, shortfall_note, solve_case
+from crackfront.cases.case import Case, held_alike, load_cases
+from crackfront.cases.geometries.grown import Grown
+from crackfront.fatigue.front import Front
+from crackfront.fatigue.levels import unclipped
+from crackfront.fatigue.section import Crack, Section, Shape, cracks_of, outline_of, size_of
+from crackfront.fatigue.splines import spline
+from crackfront.results.curve import stations_of
+from crackfront.results.warning import PREFIX
+from fem.arrays import Floats, Mask
+from fem.errors import ComputeError
+from meshing.cad.description import Outline
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedFront:
+    front: Front
+    size: float  # of its crack
+    u: Floats  # between its tips. Beyond them K has no limit, and theirs is taken
+    k: Floats  # (u, 4, l): the three modes, and their error
+
+    @cached_property
+    def _spline(self) -> PPoly:
+        if not self.front.closed:
+            return spline(self.u, self.k, periodic=False)
+        return spline(np.r_[self.u, self.u[0] + 1], np.r_[self.k, self.k[:1]], periodic=True)
+
+    def k_at(self, u: Floats) -> Floats:
+        return self._spline(u if self.front.closed else u.clip(self.u[0], self.u[-1]))
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    fronts: tuple[SolvedFront, ...]
+    forces: Floats  # (plane, 3, l): what the net section carries, and its moments about z and x
+    level: int  # of its mesh
+    unknowns: int
+    error: float  # the largest mean along a front, over its largest K
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Solver:
+    case: Case  # with the load cases to solve
+    sections: Sequence[Section]
+    outlines: Sequence[Outline]  # of the initial cracks
+    progress: Callable[[str], None]
+    ladder: Floats | None  # as that of `Levels`
+
+    def __call__(self, fronts: Sequence[Front], level: int) -> Solved:
+        cracks = cracks_of(self.sections, fronts)
+        case, names = self._case(cracks, level), list(load_cases(self.case))
+        parts = [(each, solve_case(each, progress=self.progress)) for each in held_alike(case)]
+        order = np.argsort([names.index(name) for each, _ in parts for name in load_cases(each)])
+        sizes = {front: size_of(crack) for crack in cracks for front in crack.fronts}
+        solved = []
+        for front in fronts:
+            found = [self._along(front, sizes[front], refined) for _, refined in parts]
+            k = np.concatenate([each.k_at(found[0].u) for each in found], axis=2)
+            k = k[..., order]
+            if self.ladder is not None:
+                k[:, 0] = unclipped(self.ladder, k[:, 0], k[:, 3])
+            solved.append(SolvedFront(front, sizes[front], found[0].u, k))
+        forces = np.concatenate([self._forces(cracks, refined) for _, refined in parts], axis=2)
+        return Solved(
+            tuple(solved),
+            forces[..., order],
+            level,
+            max(refined.solved.unknowns for _, refined in parts),
+            max(_mean_error(refined) for _, refined in parts),
+            tuple(dict.fromkeys(note for part in parts for note in _notes(*part))),
+        )
+
+    def _case(self, cracks: list[Crack], level: int) -> Case:
+        numbers, given = [crack.fronts[0].crack for crack in cracks], self.case.accuracy
+        outlines = (
+            outline_of(self.sections[crack.fronts[0].plane], crack, self.outlines[number])
+            for crack, number in zip(cracks, numbers, strict=True)
+        )
+        grown = Grown(initial=self.case.geometry, outlines=tuple(outlines), cracks=tuple(numbers))
+        # A user's tolerance on K holds at every step, and a user's level is the only one.
+        finer = (
+            {"tolerance": given.tolerance / GAIN ** (level - 1)}
+            if given.tolerance
+            else {"level": given.level or level}
+        )
+        accuracy = given.model_copy(update=finer)
+        return self.case.model_copy(update={"geometry": grown, "accuracy": accuracy})
+
+    def _along(self, front: Front, size: float, refined: Refined) -> SolvedFront:
+        """The mesh has the fronts in an order and a direction of its own."""
+        frame, line = self.sections[front.plane].frame, shapely.LineString(front.line())
+        for found, bounds in zip(refined.solved.fronts, refined.estimates, strict=True):
+            at = stations_of(found)
+            points = shapely.points(frame.flat(at.points))
+            apart = shapely.distance(points, line) + np.abs(
+                (at.points - frame.centre) @ frame.normal
+            )
+            if apart.max() < 0.01 * min(size, front.length):
+                u = shapely.line_locate_point(line, points, normalized=True)
+                used = np.flatnonzero(~at.near_surface)[: -1 if front.closed else None]
+                used = used[np.argsort(u[used])]
+                k = np.concatenate([found.K, bounds.K[:, None]], axis=1)
+                return SolvedFront(front, size, u[used], k[used])
+        raise ComputeError("the mesh's front is not where the crack has grown to")
+
+    def _forces(self, cracks: list[Crack], refined: Refined) -> Floats:
+        found = []
+        for plane, section in enumerate(self.sections):
+            net = bearing(self.case, section, [c for c in cracks if c.fronts[0].plane == plane])
+
+            def within(points: Floats, section: Section = section, net: Shape = net) -> Mask:
+                at = shapely.points(section.frame.flat(points))
+                return shapely.distance(at, net) <= shapely.distance(at, section.shape) * (1 + 1e-6)
+
+            frame = section.frame
+            found.append(resultants(refined.solved.solution, frame.centre, frame.axes, within))
+        return np.array(found)
+
+
+def _notes(case: Case, refined: Refined) -> Iterator[str]:
+    if refined.shortfall:
+        yield f"{PREFIX}A solve fell short in K. {shortfall_note(case, refined)}"
+    yield from model_notes(case, refined)
+
+
+def _mean_error(refined: Refined) -> float:
+    pairs = zip(refined.solved.fronts, refined.relative(lambda each: each.K), strict=True)
+    return max(float(np.trapezoid(errors, front.s, axis=0).max()) for front, errors in pairs)
+
+
+def bearing(case: Case, section: Section, cracks: Sequence[Crack]) -> Shape:
+    """The section that can yield. In a part, pieces of it that have no crack may be far away."""
+    if case.geometry.kind != "part":
+        return section.shape
+    pieces = shapely.get_parts(section.shape)
+    inside = shapely.MultiPoint([crack.shape.point_on_surface() for crack in cracks])
+    return shapely.union_all(pieces[shapely.intersects(pieces, inside)])
