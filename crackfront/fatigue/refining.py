@@ -1,0 +1,92 @@
+"""Solving again, or in between, where most of the life's error comes from."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from crackfront.analysis.refinement import GAIN
+from crackfront.fatigue.error_bar import Errors
+from crackfront.fatigue.stepping import level_for
+from crackfront.fatigue.walk import Leg, Tracker, Unsolved
+from fem.arrays import Floats, Mask
+
+_AIM = 0.93  # of the error allowed
+_BULK = 0.85  # of the steps' error, that those which are halved give
+_LEFT = 0.35  # of it afterwards. That is a cheaper cure than finer meshes
+_WORTH = 0.08  # of the error allowed, that the steps must give
+_FIRST = 0.4  # and from which they come first
+_CURED = 1 - 1 / GAIN  # of K's error, by one more level
+_MOST_OF_K = 0.9  # of its error, that the fronts which are solved again give
+_THERE = 0.02  # of the crack's size, that an event may be from solved fronts and stand for them
+
+
+def refine(
+    tracker: Tracker, legs: list[Leg], errors: list[Errors], allowed: float, may_wait: bool
+) -> bool:
+    """Whether anything could be done. With `may_wait`, long steps are mended before meshes."""
+    before = tracker.solves
+    k, steps, shape = (
+        [_by_step(getattr(each, name)) for each in errors] for name in ("k", "steps", "shape")
+    )
+    long, astray = (
+        _worst(each, _BULK * (_whole(each) > _WORTH * allowed)) for each in (steps, shape)
+    )
+    rest = sum(own.smoothing[-1] for own in errors) + sum(leg.jump for leg in legs) / 2
+    room = _AIM * allowed - _LEFT * _whole(steps + shape) - min(rest, allowed / 2)
+    is_later = _whole(steps) > _FIRST * allowed and may_wait
+    excess = 0 if is_later else 1 - room / max(_whole(k), 1e-300)
+    costs = [
+        np.pad([each.unknowns for each in stage], (0, 1), "edge")[: len(leg.states)]
+        for stage, leg in zip(tracker.stages, legs, strict=False)
+    ]
+    rough = _worst([_at_ends(each) for each in k], min(excess / _CURED, _MOST_OF_K), costs)
+    for number, leg in enumerate(legs):
+        _solve_again(tracker, number, leg, rough[number], np.r_[False, astray[number]])
+        _halve(tracker, number, leg, long[number])
+    return tracker.solves > before
+
+
+def _by_step(errors: Floats) -> Floats:
+    return np.abs(np.diff(np.nan_to_num(errors, posinf=1e30)))
+
+
+def _at_ends(by_step: Floats) -> Floats:
+    return (np.r_[by_step, 0] + np.r_[0, by_step]) / 2
+
+
+def _whole(errors: list[Floats]) -> float:
+    return float(sum(map(np.sum, errors)))
+
+
+def _worst(errors: list[Floats], share: float, costs: list[Floats] | None = None) -> list[Mask]:
+    """The cheapest that give this share of the whole."""
+    every = np.concatenate(errors)
+    order = np.argsort(-every / (np.concatenate(costs) if costs else 1))
+    chosen = np.zeros(len(every), dtype=bool)
+    chosen[order] = np.cumsum(every[order]) - every[order] < share * every.sum()
+    return np.split(chosen, np.cumsum(list(map(len, errors)))[:-1])
+
+
+def _solve_again(tracker: Tracker, number: int, leg: Leg, finer: Mask, moved: Mask) -> None:
+    """On the crack's own path. The last state may be at an event, and not at solved fronts."""
+    solved, advances = tracker.stages[number], leg.march.stage.advances
+    for n, state in enumerate(leg.states[: len(solved)]):
+        level = solved[n].level
+        if finer[n] and not tracker.problem.case.accuracy.level:
+            level = level_for(solved[n], solved[n].error / 2)
+        is_there = abs(state.advance - advances[n]) < _THERE * state.field.sizes.min()
+        if (level > solved[n].level or moved[n]) and (is_there or n < len(leg.states) - 1):
+            with suppress(Unsolved):
+                solved[n] = tracker.solve(leg.march, state, level)
+                tracker.save()
+
+
+def _halve(tracker: Tracker, number: int, leg: Leg, chosen: Mask) -> None:
+    solved = tracker.stages[number]
+    for n in np.flatnonzero(chosen)[::-1]:
+        start, end = leg.states[n : n + 2]
+        state, event = leg.march.until(start, (start.advance + end.advance) / 2)
+        with suppress(Unsolved):
+            if not event:
+                solved.insert(n + 1, tracker.solve(leg.march, state))
+                tracker.save()
