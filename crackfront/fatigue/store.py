@@ -1,0 +1,117 @@
+"""The solved fronts of a growth, as one JSON file in a folder. See docs/formats.md."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crackfront import __version__
+from crackfront.base.files import check_writable, write_text
+from crackfront.cases.case import Case, as_toml
+from crackfront.cases.hashing import key_of
+from crackfront.cases.laws import RateFunction
+from crackfront.fatigue.front import Front
+from crackfront.fatigue.problem import growth_of, solved_case
+from crackfront.fatigue.solving import Solved, SolvedFront
+from crackfront.results.corrections import known_fault
+from fem.errors import InputError, require
+
+FORMAT, VERSION = "crackfront fronts", 1
+
+_PLAIN = ("level", "unknowns", "error")
+
+Stages = list[list[Solved]]
+
+
+def file_in(folder: Path, case: Case) -> Path:
+    """Named for what is solved, and then for how it is grown."""
+    growth = growth_of(case)
+    if isinstance(growth.law, RateFunction):  # any serves: fronts off its path are solved again
+        case = case.model_copy(update={"growth": growth.model_copy(update={"law": None})})
+    return folder / f"{key_of(solved_case(case))[:16]}.{key_of(case)[:16]}.json"
+
+
+def open_store(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot use {folder} as a store: {error.strerror}") from None
+    check_writable(folder / "probe.json")
+
+
+def save(path: Path, case: Case, stages: Stages) -> None:
+    record = {
+        "format": FORMAT,
+        "version": VERSION,
+        "crackfront": __version__,
+        "case": as_toml(case),
+        "stages": [[_table(solved) for solved in stage] for stage in stages],
+    }
+    write_text(path, json.dumps(record, allow_nan=False))
+
+
+def _table(solved: Solved) -> dict[str, Any]:
+    fronts = [
+        {
+            "plane": each.front.plane,
+            "crack": each.front.crack,
+            "points": each.front.points.tolist(),
+            "size": each.size,
+            "u": each.u.tolist(),
+            "K": each.k.tolist(),
+        }
+        for each in solved.fronts
+    ]
+    rest = {name: getattr(solved, name) for name in (*_PLAIN, "notes")}
+    return {"fronts": fronts, "forces": solved.forces.tolist(), **rest}
+
+
+def load(path: Path) -> Stages:
+    """Nothing where the file is missing or damaged, or its K is known to be wrong."""
+    try:
+        record = json.loads(path.read_text(encoding="utf-8"))
+        require(
+            record["version"] <= VERSION,
+            f"{path} has format version {record['version']}, "
+            f"and this crackfront reads up to {VERSION}: upgrade it",
+        )
+        if known_fault(record["case"]["geometry"]["kind"], record["crackfront"]):
+            return []
+        return [[_solved(table) for table in stage] for stage in record["stages"]]
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+
+
+def _solved(table: dict[str, Any]) -> Solved:
+    fronts = (
+        SolvedFront(
+            Front(each["plane"], each["crack"], np.array(each["points"], dtype=float)),
+            each["size"],
+            np.array(each["u"], dtype=float),
+            np.array(each["K"], dtype=float),
+        )
+        for each in table["fronts"]
+    )
+    forces, plain = np.array(table["forces"], dtype=float), {key: table[key] for key in _PLAIN}
+    return Solved(tuple(fronts), forces, **plain, notes=tuple(table["notes"]))
+
+
+def reusable(path: Path) -> Stages:
+    """The fronts that go furthest, of any growth of the same body; its own among equals."""
+    others = sorted(path.parent.glob(f"{path.name.partition('.')[0]}.*.json"))
+    found = max(map(load, [path, *others]), key=_reach)
+    require(
+        bool(found),
+        f"{path.parent} has no fronts to reuse that were solved for this geometry, material, "
+        "accuracy and load cases. With contact, the levels of load must be the same too",
+    )
+    return found
+
+
+def _reach(stages: Stages) -> tuple[int, float]:
+    """To about 5% of the last size."""
+    size = sum(each.size for each in stages[-1][-1].fronts) if stages else 1
+    return len(stages), round(20 * np.log(size))
