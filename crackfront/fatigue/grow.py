@@ -1,0 +1,194 @@
+"""From a case to its life."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from crackfront.analysis.one_mesh import Progress
+from crackfront.analysis.run import AccuracyWarning
+from crackfront.cases.case import Case
+from crackfront.cases.geometries import body_of
+from crackfront.fatigue import store as storage
+from crackfront.fatigue.error_bar import Errors, errors_of, total_errors
+from crackfront.fatigue.levels import levels_of
+from crackfront.fatigue.march import March, State
+from crackfront.fatigue.marks import marks_of
+from crackfront.fatigue.notes import notes_on
+from crackfront.fatigue.problem import Problem, growth_of, solved_case
+from crackfront.fatigue.refining import refine
+from crackfront.fatigue.section import sections_of
+from crackfront.fatigue.solving import Solver
+from crackfront.fatigue.stepping import first_level
+from crackfront.fatigue.transitions import with_markers
+from crackfront.fatigue.walk import Leg, Tracker
+from crackfront.results.life import Life, Plane
+from crackfront.results.warning import warn_of
+from fem.errors import ComputeError, require
+
+_ROUNDS = 4  # of refining
+_BARELY = 0.01  # of a crack's size
+
+
+class Status:
+    """Tells how far a growth is: a guess at the share that is done, and a line of text."""
+
+    def __init__(self, tell: Callable[[float, str], None]) -> None:
+        self._tell, self._share, self._step = tell, 0.0, "the initial crack"
+
+    def solving(self, line: str) -> None:
+        self._tell(self._share, f"{self._step}: {line}")
+
+    def at(self, problem: Problem, march: March, state: State) -> None:
+        sizes = problem.sizes(state.fronts)
+        self._step = ", ".join(
+            [f"{state.cycles:,.0f} cycles", *(f"{k} {v:.4g}" for k, v in sizes.items())]
+        )
+        self._share = max(self._share, _share_done(problem, march, state))
+
+
+def grow(
+    case: Case,
+    *,
+    store: str | Path | None = None,
+    reuse: bool = False,
+    progress: Progress | None = None,
+) -> Life:
+    """Grow a case's cracks as its `growth` says, until something ends it.
+
+    Each step is saved in the folder `store`, and a growth that was stopped goes on from there.
+    With `reuse` nothing is solved: the fronts that the store has of this body and its load cases
+    serve for another law or spectrum. `progress` is called with a line of text at each stage.
+    """
+    life = life_of(case, store, reuse, lines_to(progress))
+    warn_about(life, stacklevel=2)
+    return life
+
+
+def lines_to(progress: Progress | None) -> Callable[[float, str], None]:
+    return lambda share, line: progress(line) if progress else None
+
+
+def warn_about(life: Life, stacklevel: int) -> None:
+    if not life.converged:
+        warnings.warn(life.notes[0], AccuracyWarning, stacklevel=stacklevel + 1)
+    warn_of(life.notes, stacklevel + 1)
+
+
+def life_of(
+    case: Case,
+    store: str | Path | None = None,
+    reuse: bool = False,
+    tell: Callable[[float, str], None] = lambda share, line: None,
+) -> Life:
+    tracker = _tracker(case, store, reuse, Status(tell))
+    problem = tracker.problem
+    for rounds_left in reversed(range(_ROUNDS + 1)):
+        legs = tracker.walk()
+        errors = [errors_of(problem, leg) for leg in legs]
+        allowed = _allowed(problem, legs[-1])
+        is_done = (
+            legs[-1].event in ("arrest", "incomplete")
+            or total_errors(legs, errors)[-1][-1] <= allowed
+        )
+        if is_done or reuse or not rounds_left:
+            break
+        if not refine(tracker, legs, errors, allowed, may_wait=rounds_left == _ROUNDS):
+            break
+    return _life(problem, legs, errors, reuse)
+
+
+def _allowed(problem: Problem, last: Leg) -> float:
+    """Cycles that end before the crack has grown at all cannot be told from its size."""
+    state = last.states[-1]
+    least = _BARELY * state.field.sizes.min() * last.march.slowness(state)
+    return problem.growth.tolerance * max(state.cycles, least if last.event == "cycles" else 0)
+
+
+def _tracker(case: Case, store: str | Path | None, reuse: bool, status: Status) -> Tracker:
+    tolerance, path, stages = growth_of(case).tolerance, None, []
+    require(store is not None or not reuse, "reuse needs the store that has the fronts")
+    solved = solved_case(case)
+    if store is not None:
+        path = storage.file_in(Path(store), case)
+        if not reuse:
+            storage.open_store(Path(store))
+        stages = storage.reusable(path) if reuse else storage.load(path)
+
+    def save() -> None:
+        if path:
+            storage.save(path, case, stages)
+
+    growable = body_of(case.geometry).growable
+    assert growable
+    status.solving("finding the section")
+    sections, fronts, outlines = sections_of(growable.solid)
+    solver = Solver(solved, sections, outlines, status.solving, levels_of(case).ladder)
+    if not stages:
+        fronts = with_markers(sections, fronts, case.accuracy.inset)
+        stages.append([first := solver(fronts, 1)])
+        if (level := first_level(first, tolerance)) > 1 and not case.accuracy.level:
+            with suppress(ComputeError):
+                stages[0][0] = solver(fronts, level)
+        save()
+    problem = Problem(case, sections, outlines, stages[0][0])
+    return Tracker(
+        problem, stages, None if reuse else solver, save, lambda *at: status.at(problem, *at)
+    )
+
+
+def _life(problem: Problem, legs: list[Leg], errors: list[Errors], reused: bool) -> Life:
+    marks = marks_of(problem, legs, total_errors(legs, errors))
+    shortfall = _shortfall(problem, legs, errors, marks[-1].error, reused)
+    planes = (_plane(problem, number) for number in range(len(problem.sections)))
+    notes = (*[shortfall] * bool(shortfall), *notes_on(problem, legs, marks, reused))
+    return Life(tuple(marks), not shortfall, notes, tuple(planes), problem.case.units)
+
+
+def _plane(problem: Problem, number: int) -> Plane:
+    """About the origin of its first crack."""
+    section = problem.sections[number]
+    crack = min(each.front.crack for each in problem.first.fronts if each.front.plane == number)
+    origin = section.frame.flat(problem.growable.origins[crack])
+    loops = tuple(loop - origin for loop in section.loops)
+    return Plane(section.frame.lifted(origin), section.frame.axes[::2], loops)
+
+
+def _shortfall(
+    problem: Problem, legs: list[Leg], errors: list[Errors], error: float, reused: bool
+) -> str:
+    cycles, tolerance = legs[-1].states[-1].cycles, problem.growth.tolerance
+    if legs[-1].event == "incomplete":
+        return f"The growth is incomplete, since {legs[-1].cause.rstrip('.')}."
+    if legs[-1].event == "arrest" or error <= _allowed(problem, legs[-1]):
+        return ""
+    missed = f"The life's tolerance of {100 * tolerance:.3g}% was not reached"
+    if error == np.inf:
+        return f"{missed}: K is within its error of the threshold, so the crack might also arrest."
+    k, steps, shape, smoothing = np.sum([np.array(each)[:, -1] for each in errors], axis=0)
+    sources = {
+        "K's own error": k,
+        "the steps between solves": steps + shape,
+        "the front's smoothing and the sequence's classes": smoothing,
+        "the ligaments that were jumped": error - k - steps - shape - smoothing,
+    }
+    most = max(sources, key=sources.__getitem__)
+    return (
+        f"{missed}{' on the reused fronts' * reused}. The estimated error is "
+        f"{100 * error / max(cycles, 1e-300):.2g}%, most of it from {most}."
+    )
+
+
+def _share_done(problem: Problem, march: March, state: State) -> float:
+    """Steps are about even in the logarithm of the size, and so of K."""
+    first = [each.front for each in problem.first.fronts]
+    start, now = problem.sizes(first), problem.sizes(state.fronts)
+    room = max(np.ptp(np.vstack(section.loops), axis=0).max() for section in problem.sections)
+    ways = [(start[key], now[key], problem.final_sizes.get(key, room)) for key in start]
+    k = np.concatenate([each.k[:, 0] for each in problem.first.fronts])
+    was, peak = (problem.cycling.k_range(each)[0].max() for each in (k, march.k(state.field)))
+    ways.append((was, peak, problem.toughness))
+    shares = [np.log(b / a) / np.log(end / a) for a, b, end in ways if 0 < a < end and b > 0]
+    return float(min(0.99, max([state.cycles / (problem.growth.cycles or np.inf), *shares])))

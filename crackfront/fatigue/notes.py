@@ -1,0 +1,127 @@
+"""What the reader of a life should know."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from crackfront.cases.crack_face import CrackFace
+from crackfront.cases.loads import Pin
+from crackfront.fatigue.error_bar import doubted
+from crackfront.fatigue.march import State
+from crackfront.fatigue.mixed_mode import MATTERS, TURNS, mixes, turning
+from crackfront.fatigue.problem import Problem
+from crackfront.fatigue.rates import counts_compression
+from crackfront.fatigue.walk import Leg
+from crackfront.results.life import BeachMark
+from crackfront.results.warning import PREFIX
+
+_NEW = 0.03  # of a crack's size, that it grows before a jump's peak in K has gone
+_ASTRAY = 0.02  # of the crack's depth, that reused fronts may be off its path
+
+
+def notes_on(
+    problem: Problem, legs: Sequence[Leg], marks: Sequence[BeachMark], reused: bool
+) -> Iterator[str]:
+    states = [state for leg in legs for state in leg.states]
+    yield from _on_the_path(problem, legs, states, marks, reused)
+    yield from _on_the_loads(problem, marks)
+    yield from problem.levels.history.notes
+    is_part = problem.case.geometry.kind == "part"  # or else its outline is no news
+    yield from (note for note in problem.first.notes if is_part or " has an area of " not in note)
+    later = (note for leg in legs for each in leg.march.stage.solved for note in each.notes)
+    yield from [n for n in later if n.startswith(PREFIX) and n not in problem.first.notes][:1]
+
+
+def _on_the_path(
+    problem: Problem,
+    legs: Sequence[Leg],
+    states: list[State],
+    marks: Sequence[BeachMark],
+    reused: bool,
+) -> Iterator[str]:
+    if turned := [n for n, state in enumerate(states) if turning(problem, state).any()]:
+        kink, twist = np.hstack([mix for each in states for mix in mixes(problem, each)]).max(
+            axis=1
+        )
+        how = (
+            f"turn by up to {kink:.0f} degrees"
+            if kink > TURNS
+            else f"twist, as K3 is {twist:.0%} of K"
+        )
+        yield (
+            f"{PREFIX}From step {turned[0]} on, the crack would {how}. It is kept plane and "
+            "driven by K1 alone, so the life may be far too long. "
+            "Put it square to the largest stress."
+        )
+    if reused and (off := max(state.field.off_path for state in states)) > _ASTRAY:
+        yield (
+            f"{PREFIX}This growth would change the reused fronts' shape, by up to {off:.0%} of the "
+            "crack's depth. K is corrected to first order only. Grow it anew."
+        )
+    if any(leg.astray for leg in legs):
+        yield f"{PREFIX}This growth jumps to other fronts than the reused ones. Grow it anew."
+    if legs[-1].event == "arrest" and _could_go_on(problem, legs[-1]):
+        yield f"{PREFIX}The arrest is within K's error: at the top of that, the crack grows on."
+    if problem.growth.shape == "ellipse" and len(legs) > 1:
+        yield f"The front is no ellipse from step {len(legs[0].states)} on, and grows freely."
+    last = legs[-1].states[-1]
+    is_new = len(legs) > 1 and last.advance < _NEW * last.field.sizes.min()
+    if is_new and marks[-1].event == "toughness":
+        yield (
+            "The toughness is reached just after a jump, where K peaks at what is left of the thin "
+            "ligament. That may only pop in, and the part last longer."
+        )
+    if marks[-1].event == "ligament" and problem.toughness == np.inf:
+        yield "With no toughness the crack grows to the ligament's end. A real part breaks before."
+
+
+def _could_go_on(problem: Problem, leg: Leg) -> bool:
+    last = leg.states[-1]
+    higher = replace(leg.march, doubt=partial(doubted, problem, 1))
+    return higher.until(last, last.advance + 0.1 * last.field.sizes.min())[1] != "arrest"
+
+
+def _on_the_loads(problem: Problem, marks: Sequence[BeachMark]) -> Iterator[str]:
+    largest, length = max(abs(mark.K_max).max() for mark in marks), problem.cycling.spectrum.length
+    if any(np.any((mark.K_min < -0.01 * mark.K_max) & (mark.K_max > 0)) for mark in marks):
+        whole = counts_compression(problem.law)
+        own, other = ("the whole range", "K_max") if whole else ("K_max as the range", "range")
+        yield f'Where R < 0 the law takes {own}. negative_R = "{other}" in the law changes that.'
+    if (
+        not problem.case.face_contact
+        and any(m.K_max.min() < -0.01 * largest for m in marks)
+        and any(m.K_max.max() > 0 for m in marks)
+    ):
+        yield (
+            f"{PREFIX}Part of the front is closed even at the peak load, and its faces pass "
+            "through each other, which changes K on the rest. Set face_contact = true."
+        )
+    if any(isinstance(load, Pin) and load.friction for load in problem.levels.loads):
+        yield f"{PREFIX}The pin's friction is a rising load's at each level. Unloading differs."
+    loads = [getattr(load, "load", load) for load in problem.levels.loads]
+    if problem.growth.yield_stress and any(isinstance(load, CrackFace) for load in loads):
+        yield (
+            f"{PREFIX}The net section carries a crack_face load's force on the faces alone, and "
+            "not the same stress on the ligament. Give a load that can yield it as it is applied."
+        )
+    if _opens_late(problem):
+        yield (
+            f"{PREFIX}Part of the front opens only near the peak load, and the levels that are "
+            "solved do not show where. The smaller cycles there may count too little."
+        )
+    if length > 1:
+        passes = marks[-1].cycles / length
+        yield f"These are {passes:,.5g} passes of the sequence, each of {length:,.10g} cycles."
+    if marks[-1].event in ("toughness", "yield") and length > max(
+        1, problem.growth.tolerance * marks[-1].cycles
+    ):
+        yield "The crack is critical for the highest peak, which may come up to a pass later."
+
+
+def _opens_late(problem: Problem) -> bool:
+    levels, k = problem.levels, np.concatenate([each.k[:, 0] for each in problem.first.fronts])
+    is_interpolated = levels.ladder is not None and not np.array_equal(levels.factors, levels.rival)
+    opened = np.sum(k > 0.01 * k.max(), axis=1)
+    return is_interpolated and bool(np.any((opened == 1) & (k.max(axis=1) > MATTERS * k.max())))

@@ -1,0 +1,153 @@
+"""All that a growth gives."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crackfront import __version__
+from crackfront.base.files import write_text
+from crackfront.base.units import units_named
+from crackfront.formats.csv_writer import csv_text
+from crackfront.results.markup import html_table
+from crackfront.results.summary import aligned
+from fem.arrays import Floats, Ints
+
+_POINTS = ("front", "s", "x", "y", "z", "K_max", "K_min", "flag", "kink_angle")
+LIFE_COLUMNS = ("step", "cycles", "error", *_POINTS, "event")
+SCATTER = "The error bar covers the computation, and not the material's scatter, which is larger."
+
+_ALREADY = {
+    "toughness": "at or over the toughness",
+    "size": "as large as was asked for",
+    "yield": "one whose net section yields",
+    "ligament": "at the ligament's end",
+}
+_ENDS = {
+    "toughness": "where K_max reaches the toughness",
+    "size": "the size that was asked for",
+    "yield": "where the net section yields",
+    "ligament": "where the ligament ends",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class BeachMark:
+    """The fronts at one step, as arrays over all their points."""
+
+    cycles: float
+    error: float
+    """bounds the cycles at which the crack has this size"""
+    size: dict[str, float]
+    event: str
+    """empty, or what happens here"""
+    front: Ints
+    s: Floats
+    x: Floats
+    y: Floats
+    z: Floats
+    K_max: Floats
+    K_min: Floats
+    flag: NDArray[np.str_]
+    kink_angle: Floats
+    """in degrees, at K_max"""
+
+
+class Plane(NamedTuple):
+    """That cracks grow in."""
+
+    origin: Floats
+    axes: Floats  # (2, i), its x and z
+    loops: tuple[Floats, ...]  # points (p, 2) around the body's section
+
+
+@dataclass(frozen=True, eq=False)
+class Life:
+    steps: tuple[BeachMark, ...]
+    """from the initial crack to the last"""
+    converged: bool
+    """false where it is incomplete, or its error is over the tolerance"""
+    notes: tuple[str, ...]
+    _planes: tuple[Plane, ...]
+    units: str | None = None
+    version: str = __version__
+
+    @property
+    def reason(self) -> str:
+        """toughness, size, yield, ligament, cycles, arrest or incomplete."""
+        return self.steps[-1].event
+
+    @property
+    def cycles(self) -> float:
+        """At the last step; infinite where the crack arrests."""
+        return np.inf if self.reason == "arrest" else self.steps[-1].cycles
+
+    @property
+    def error(self) -> float:
+        """Bounds `cycles`."""
+        return 0.0 if self.reason == "arrest" else self.steps[-1].error
+
+    @property
+    def size(self) -> dict[str, float]:
+        return self.steps[-1].size
+
+    def write_csv(self, path: str | Path) -> None:
+        """One row for each step, front and point."""
+        write_text(Path(path), life_csv(self))
+
+    def __repr__(self) -> str:
+        return "\n".join([life_text(self), *(f"note: {note}" for note in self.notes)])
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f'<p class="note">{escape(note)}</p>' for note in self.notes)
+        verdict = f"<p><b>{escape(life_line(self))}</b><br>{escape(SCATTER)}</p>"
+        table = html_table(_step_rows(self))
+        return f'<div class="tex2jax_ignore mathjax_ignore">{verdict}{notes}{table}</div>'
+
+
+def life_rows(life: Life) -> Iterator[list[object]]:
+    """The cells under LIFE_COLUMNS."""
+    for number, step in enumerate(life.steps):
+        for point in zip(*(getattr(step, name).tolist() for name in _POINTS), strict=True):
+            yield [number, step.cycles, step.error, *point, step.event]
+
+
+def life_csv(life: Life) -> str:
+    return csv_text([LIFE_COLUMNS, *life_rows(life)])
+
+
+def life_text(life: Life) -> str:
+    return "\n".join([*aligned(_step_rows(life), left=("event",)), "", SCATTER, life_line(life)])
+
+
+def life_line(life: Life) -> str:
+    last, units = life.steps[-1], units_named(life.units)
+    unit = f" {units.length}" if units else ""
+    size = " and ".join(f"{key} = {value:.4g}{unit}" for key, value in last.size.items())
+    cycles = f"{_count(last.cycles)} +- {_count(last.error)} cycles"
+    match life.reason:
+        case "arrest":
+            return f"No failure: the crack arrests at {size}, after {_count(last.cycles)} cycles."
+        case "cycles":
+            return f"No failure in the {cycles} that were asked for: the crack reaches {size}."
+        case "incomplete":
+            return f"Incomplete: the life so far is {cycles}, to {size}."
+    if len(life.steps) == 1:
+        return f"The life is 0 cycles: the initial crack, of {size}, is {_ALREADY[life.reason]}."
+    return f"The life is {cycles}, to {size}, {_ENDS[life.reason]}."
+
+
+def _step_rows(life: Life) -> list[list[str]]:
+    rows = [["step", "cycles", "error", *life.size, "K_max", "event"]]
+    for number, step in enumerate(life.steps):
+        figures = (f"{value:#.4g}".rstrip(".") for value in (*step.size.values(), step.K_max.max()))
+        rows.append([str(number), _count(step.cycles), _count(step.error), *figures, step.event])
+    return rows
+
+
+def _count(cycles: float) -> str:
+    return f"{cycles:,.0f}" if 100 <= cycles < 1e12 else f"{cycles:.3g}"
