@@ -17,6 +17,15 @@ from .cases.geometries.part import Crack as Crack
 from .cases.geometries.part import Part as Part
 from .cases.geometries.surface_crack import SurfaceCrack as SurfaceCrack
 from .cases.geometries.welded_doubler import WeldedDoubler as WeldedDoubler
+from .cases.growth import Growth as Growth
+from .cases.growth import Willenborg as Willenborg
+from .cases.laws import Forman as Forman
+from .cases.laws import HartmanSchijve as HartmanSchijve
+from .cases.laws import Nasgro as Nasgro
+from .cases.laws import Paris as Paris
+from .cases.laws import RateFunction as RateFunction
+from .cases.laws import RateTable as RateTable
+from .cases.laws import Walker as Walker
 from .cases.loads import Bending as Bending
 from .cases.loads import DeckStep as DeckStep
 from .cases.loads import Displacement as Displacement
@@ -32,6 +41,8 @@ from .cases.materials import Region as Region
 from .cases.supports import Support as Support
 from .cases.temperature import Temperature as Temperature
 from .export.mesh import write_mesh as write_mesh
+from .fatigue.grow import grow as grow
+from .pictures.life_plots import write_animation as write_animation
 from .pictures.part_faces import PartFace as PartFace
 from .pictures.part_faces import faces as faces
 from .pictures.plots import plot as plot
@@ -44,6 +55,8 @@ from .results.curve import Point as Point
 from .results.joints import Closure as Closure
 from .results.joints import Contact as Contact
 from .results.joints import Welds as Welds
+from .results.life import BeachMark as BeachMark
+from .results.life import Life as Life
 from .results.result import Result as Result
 from .results.result import Step as Step
 from .results.warning import ModelWarning as ModelWarning

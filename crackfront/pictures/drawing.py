@@ -10,7 +10,7 @@ from matplotlib.patches import Circle
 
 from crackfront.cases.geometries.body import Body, ClosedForm, Dimension, Drawing
 from crackfront.cases.geometries.plate import direction
-from crackfront.pictures.plots import new_figure
+from crackfront.pictures.figures import new_figure
 from fem.arrays import Floats
 from fem.mesh import Cells, edges, node_mask, skin
 from fem.model import Model

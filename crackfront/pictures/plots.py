@@ -1,23 +1,23 @@
 """Plots of K: along the front, from mesh to mesh, and against a swept key or the angle."""
 
-import io
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.text import Text
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import EngFormatter, NullLocator
 
 from crackfront.base.choices import choose
 from crackfront.base.files import replacing
 from crackfront.base.units import UNITS
+from crackfront.pictures.figures import new_figure
+from crackfront.pictures.life_plots import plot_life
 from crackfront.results.curve import Curve
+from crackfront.results.life import Life
 from crackfront.results.result import Result
 from crackfront.results.summary import fronts
-from crackfront.sweeps.reference import Table
+from crackfront.sweeps.reference import Table, has_lives
 from crackfront.weights.angle import AngleScan
 from fem.errors import require
 
@@ -30,35 +30,15 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-class _NotebookFigure(Figure):
-    def _repr_png_(self) -> bytes:
-        """A notebook draws a plain figure only once pyplot has been used."""
-        file = io.BytesIO()
-        self.savefig(file, format="png", dpi=100)
-        return file.getvalue()
+def plot(data: Result | Table | AngleScan | Life, *, load: str | None = None) -> Figure:
+    """K along the fronts of a result, against the last key of a table, or against the angle.
 
-
-@contextmanager
-def new_figure(
-    rows: int, columns: int, size: tuple[float, float] = (5.4, 3.6)
-) -> Iterator[tuple[Figure, Any]]:
-    """A figure of its own, outside pyplot, in which a $ in a user's name is only a $.
-
-    It is styled part by part, since Matplotlib's settings belong to all threads of the caller.
+    Of a life, the crack's size against cycles, and its beach marks.
     """
-    figure = _NotebookFigure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
-    grid = figure.subplots(rows, columns, squeeze=False)
-    for axes in grid.flat:
-        axes.ticklabel_format(useOffset=False, useMathText=False)
-    yield figure, grid
-    for text in figure.findobj(Text):
-        text.set_parse_math(False)
-
-
-def plot(data: Result | Table | AngleScan, *, load: str | None = None) -> Figure:
-    """K along the fronts of a result, against the last key of a table, or against the angle."""
+    if isinstance(data, Life):
+        return plot_life(data)
     if isinstance(data, Table):
-        return _against_key(data, load)
+        return _lives_against_key(data) if has_lives(data) else _against_key(data, load)
     results = data.results if isinstance(data, AngleScan) else (data,)
     names = [curve.load for curve in results[0].curves]
     chosen = names if load is None else [choose("load", load, names)]
@@ -194,30 +174,46 @@ def _against_key(table: Table, load: str | None) -> Figure:
     require(bool(rows), "no case has a result to plot")
     names = [row["load"] for row in rows]
     loads = list(dict.fromkeys(names)) if load is None else [choose("load", load, names)]
-    points, (*others, key) = list(dict.fromkeys(row["point"] for row in rows)), table.keys
-
-    def family(row: dict[str, Any]) -> str:
-        return ", ".join(f"{other} = {row[other]}" for other in others)
-
+    points = list(dict.fromkeys(row["point"] for row in rows))
     with new_figure(len(loads), len(points)) as (figure, grid):
         for (i, j), axes in np.ndenumerate(grid):
             own = [row for row in rows if (row["load"], row["point"]) == (loads[i], points[j])]
             column = max(("F1", "F2", "F3"), key=lambda name: max(abs(row[name]) for row in own))  # noqa: B023
-            for label in dict.fromkeys(map(family, own)):
-                line = [
-                    (row[key], row[column], row["error"]) for row in own if family(row) == label
-                ]
-                numeric = all(type(x) in (int, float) for x, _, _ in line)
-                x, f, error = zip(*(sorted(line) if numeric else line), strict=True)
-                axes.errorbar(
-                    x if numeric else list(map(str, x)), f, error, marker="o", ms=3, label=label
-                )
+            _families(axes, own, table.keys, column, legend=i == j == 0)
             axes.set(
-                xlabel=key,
-                ylabel=f"{column} = K / ({own[0]['formula']})",
-                title=f"{loads[i]}, {points[j]}",
+                ylabel=f"{column} = K / ({own[0]['formula']})", title=f"{loads[i]}, {points[j]}"
             )
-            axes.grid(alpha=0.3)
-        if 1 < len(set(map(family, rows))) <= 10:
-            grid[0, 0].legend(fontsize="small")
     return figure
+
+
+def _lives_against_key(table: Table) -> Figure:
+    rows = [row for row in table.rows if 0 < row["cycles"] < np.inf]
+    rows = [row for row in rows if row["reason"] != "incomplete"]
+    require(bool(rows), "no case has a finite life to plot")
+    with new_figure(1, 1, (6.5, 4.3)) as (figure, ((axes,),)):
+        _families(axes, rows, table.keys, "cycles", legend=True)
+        left_out = len(table.rows) - len(rows)
+        title = f"{left_out} cases have no finite life, or none was found" if left_out else ""
+        axes.set(ylabel="cycles", yscale="log", title=title)
+        axes.yaxis.set_major_formatter(EngFormatter())
+        few = np.ptp(np.log10([row["cycles"] for row in rows])) < 1.2
+        axes.yaxis.set_minor_formatter(EngFormatter() if few else "")
+    return figure
+
+
+def _families(
+    axes: Any, rows: list[dict[str, Any]], keys: tuple[str, ...], column: str, legend: bool
+) -> None:
+    """A line against the last key, for each value of the others."""
+    (*others, key), lines = keys, defaultdict(list)
+    for row in rows:
+        label = ", ".join(f"{other} = {row[other]}" for other in others)
+        lines[label].append((row[key], row[column], row["error"]))
+    for label, line in lines.items():
+        numeric = all(type(x) in (int, float) for x, _, _ in line)
+        x, f, error = zip(*(sorted(line) if numeric else line), strict=True)
+        axes.errorbar(x if numeric else list(map(str, x)), f, error, marker="o", ms=3, label=label)
+    axes.set(xlabel=key)
+    axes.grid(alpha=0.3)
+    if legend and 1 < len(lines) <= 10:
+        axes.legend(fontsize="small")

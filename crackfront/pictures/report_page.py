@@ -16,9 +16,12 @@ from crackfront.analysis.run import analyse, result_of, solve_case
 from crackfront.base.files import check_writable, write_text
 from crackfront.cases.case import Case, as_toml, held_alike, load_cases
 from crackfront.cases.geometries import body_of, closed_form_of
+from crackfront.fatigue.grow import life_of, lines_to, warn_about
 from crackfront.pictures.checks import checks
 from crackfront.pictures.drawing import body_drawing, sheet_drawing
+from crackfront.pictures.life_plots import animation, plot_life
 from crackfront.pictures.plots import along_fronts, plot_convergence
+from crackfront.results.life import Life, life_csv
 from crackfront.results.markup import html_table
 from crackfront.results.result import Result, merged, result_csv, result_html
 from crackfront.results.summary import fronts
@@ -48,39 +51,34 @@ _CONVENTIONS = (
 )
 
 
-def write_report(case: Case, path: str | Path, *, progress: Progress | None = None) -> Result:
-    """Solve a case and write its report. Where nothing can render, the 3D pictures are left out."""
-    check_writable(Path(path))
-    if sheet := closed_form_of(case.geometry):
-        result = analyse(case)
-        sections = {"Geometry": _image(sheet_drawing(sheet), "the welds and the crack")}
-    else:
-        parts = [(each, solve_case(each, progress=progress)) for each in held_alike(case)]
-        results = [result_of(*part) for part in parts]
-        result, refined = merged(results, list(load_cases(case))), parts[0][1]
-        if progress:
-            progress("drawing")
-        sections = {
-            "Geometry": _image(
-                body_drawing(body_of(case.geometry), refined.solved.solution.model), "the geometry"
-            ),
-            "K along the front": "".join(
-                _image(along_fronts([c], result.units), "K along a front")
-                for c in fronts(result.curves)
-            ),
-            "Mesh and stress": "".join(v for each, own in parts for v in _views(each, own.solved)),
-            "Checks": "".join(
-                html_table([["check", "finding"], *checks(own, found)])
-                for (_, own), found in zip(parts, results, strict=True)
-            )
-            + _image(plot_convergence(result), "convergence"),
-        }
-    data = _data_url("text/csv", result_csv(result).encode())
+def write_report(
+    case: Case,
+    path: str | Path,
+    *,
+    store: str | Path | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Solve a case and write its report. Where nothing can render, the 3D pictures are left out.
+
+    A case with a `growth` is grown too, with `store` as in `grow`. The initial K is returned.
+    """
+    result, life = reported(case, Path(path), store, progress)
+    if life:
+        warn_about(life, stacklevel=2)
+    return result
+
+
+def reported(
+    case: Case, path: Path, store: str | Path | None, progress: Progress | None
+) -> tuple[Result, Life | None]:
+    check_writable(path)
+    result, pictures = _solved(case, progress)
+    life = life_of(case, store, tell=lines_to(progress)) if case.growth else None
+    k = result_html(result) + _download("k.csv", result_csv(result))
     sections = {
-        "Results": result_html(result)
-        + f'<p><a download="k.csv" href="{data}">Every point, as CSV</a></p>',
+        **({"Life": _life(life), "K of the initial crack": k} if life else {"Results": k}),
         "Input": html_table([["table", "key", "value"], *_inputs(case)]),
-        **sections,
+        **pictures,
         "Conventions": "<ul>"
         + "".join(f"<li>{escape(line)}</li>" for line in _CONVENTIONS)
         + "</ul>",
@@ -88,14 +86,55 @@ def write_report(case: Case, path: str | Path, *, progress: Progress | None = No
             [["program", "version"], *map(list, versions()), ["Python", platform.python_version()]]
         ),
     }
-    title = f"Stress intensity factors: {case.geometry.kind}"
+    title = f"{'Fatigue life' if life else 'Stress intensity factors'}: {case.geometry.kind}"
     body = "\n".join(f"<h2>{heading}</h2>\n{content}" for heading, content in sections.items())
     write_text(
-        Path(path),
+        path,
         f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{title}</title>\n'
         f"<style>{_STYLE}</style>\n<h1>{title}</h1>\n{body}\n</html>\n",
     )
-    return result
+    return result, life
+
+
+def _solved(case: Case, progress: Progress | None) -> tuple[Result, dict[str, str]]:
+    """With the sections that show it, by their headings."""
+    if sheet := closed_form_of(case.geometry):
+        return analyse(case), {"Geometry": _image(sheet_drawing(sheet), "the welds and the crack")}
+    parts = [(each, solve_case(each, progress=progress)) for each in held_alike(case)]
+    results = [result_of(*part) for part in parts]
+    result, refined = merged(results, list(load_cases(case))), parts[0][1]
+    if progress:
+        progress("drawing")
+    return result, {
+        "Geometry": _image(
+            body_drawing(body_of(case.geometry), refined.solved.solution.model), "the geometry"
+        ),
+        "K along the front": "".join(
+            _image(along_fronts([c], result.units), "K along a front")
+            for c in fronts(result.curves)
+        ),
+        "Mesh and stress": "".join(v for each, own in parts for v in _views(each, own.solved)),
+        "Checks": "".join(
+            html_table([["check", "finding"], *checks(own, found)])
+            for (_, own), found in zip(parts, results, strict=True)
+        )
+        + _image(plot_convergence(result), "convergence"),
+    }
+
+
+def _life(life: Life) -> str:
+    moving = _data_url("image/gif", animation(life))
+    return (
+        life._repr_html_()
+        + _download("growth.csv", life_csv(life))
+        + _image(plot_life(life), "sizes against cycles, and beach marks")
+        + f'<img alt="the growth, step by step" src="{moving}">'
+    )
+
+
+def _download(name: str, csv: str) -> str:
+    data = _data_url("text/csv", csv.encode())
+    return f'<p><a download="{name}" href="{data}">Every point, as CSV</a></p>'
 
 
 def _inputs(case: Case) -> Iterator[list[str]]:
