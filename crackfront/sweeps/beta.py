@@ -12,11 +12,13 @@ from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.geometries import body_of, closed_form_of
 from crackfront.cases.geometries.body import Span
 from crackfront.cases.loads import Pin, in_contact
+from crackfront.results.result import Result
 from crackfront.results.warning import PREFIX, warn_of
 from crackfront.sweeps.reference import place_of, point_name
-from crackfront.sweeps.runner import Run, Sweep
+from crackfront.sweeps.runner import Run, Sweep, is_grown
 from fem.errors import ComputeError, InputError, require
 
+NOT_OF_LIVES = "a beta file is made from K, and this study gives lives. Leave its [growth] out"
 _TIE = 1e-3  # a point this near the diagonal of its ellipse lies as much along x as along z
 
 
@@ -55,6 +57,7 @@ def write_beta(
 def save_beta(
     done: Sweep, path: Path, point: str | float, load: str | None, front: int | None = None
 ) -> Beta:
+    require(not is_grown(done), NOT_OF_LIVES)
     if not done.complete:
         raise ComputeError(
             f"{path} was not written: a beta file cannot show that cases failed or fell short"
@@ -116,7 +119,7 @@ def _stresses(done: Sweep, rows: list[_Row], load: str | None) -> list[float]:
 
 
 def _row(run: Run, point: str, load: str | None, front: int | None) -> _Row:
-    assert run.case and run.result
+    assert run.case and isinstance(run.result, Result)
     numbers = [front] if front else {curve.front for curve in run.result.curves}
     curves = [run.result.curve(load, number) for number in numbers]
     at = max((curve.at(place_of(point, curve)) for curve in curves), key=lambda at: at.K1)

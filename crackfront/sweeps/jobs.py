@@ -1,9 +1,11 @@
 """Cases that differ only in their loads, solved together. This is what a worker runs."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from crackfront.analysis.refinement import estimated, refine
 from crackfront.analysis.run import analyse, result_of
 from crackfront.cases.case import Case, case_holds, held_alike, load_cases
 from crackfront.cases.geometries import body_of
+from crackfront.fatigue.grow import life_of
+from crackfront.results.life import Life
 from crackfront.results.result import Result
 from fem.errors import ComputeError, InputError
 from fem.solvers import SOLVERS
@@ -24,11 +28,12 @@ from meshing.resolution import Resolution
 class Job:
     cases: dict[str, Case]  # by their keys in the store
     contacts: tuple[float, ...]  # of all such cases in the study, so that a restart meshes alike
+    fronts: Path | None = None  # where a growth saves its steps, if the worker can reach that
 
 
 @dataclass(frozen=True)
 class Outcome:
-    result: Result | None
+    result: Result | Life | None
     failure: str = ""
     versions: tuple[tuple[str, str], ...] = ()
 
@@ -37,8 +42,7 @@ def run_job(job: Job, expected_version: str) -> dict[str, Outcome]:
     if __version__ != expected_version:
         raise ComputeError(f"a worker has crackfront {__version__}, not {expected_version}")
     try:
-        shared = (len(job.cases) > 1 or job.contacts) and _can_share(job)
-        results = _together(job) if shared else [analyse(case) for case in job.cases.values()]
+        results = _results(job)
     except (InputError, ComputeError) as error:
         if len(job.cases) == 1:
             return dict.fromkeys(job.cases, Outcome(None, str(error), versions()))
@@ -50,6 +54,14 @@ def run_job(job: Job, expected_version: str) -> dict[str, Outcome]:
     return {
         key: Outcome(result, "", versions()) for key, result in zip(job.cases, results, strict=True)
     }
+
+
+def _results(job: Job) -> Sequence[Result | Life]:
+    cases = job.cases.values()
+    if any(case.growth for case in cases):
+        return [life_of(case, job.fronts) for case in cases]
+    shared = (len(cases) > 1 or job.contacts) and _can_share(job)
+    return _together(job) if shared else [analyse(case) for case in cases]
 
 
 @cache

@@ -15,9 +15,12 @@ from scipy.spatial import QhullError
 from crackfront.base.choices import choose
 from crackfront.formats.table_writers import text_of, write_table
 from crackfront.results.curve import Curve
+from crackfront.results.life import Life
 from crackfront.results.markup import html_table
+from crackfront.results.result import Result
 from crackfront.results.summary import aligned, fronts
-from crackfront.sweeps.runner import Sweep, cell_of
+from crackfront.results.warning import PREFIX
+from crackfront.sweeps.runner import Sweep, cell_of, is_grown
 from fem.arrays import Floats
 from fem.errors import ComputeError, InputError, require
 
@@ -35,7 +38,7 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """F = K / scale, with one row for each case, load, front and point."""
+    """F = K / scale, with one row for each case, load, front and point. Or each case's life."""
 
     keys: tuple[str, ...]
     rows: tuple[dict[str, Any], ...]
@@ -113,19 +116,38 @@ class Table:
 
     def __repr__(self) -> str:
         cells = [[text_of(cell) for cell in row] for row in self._cells()]
-        return "\n".join(aligned(cells, left=("load", "point", "formula", "flag")))
+        return "\n".join(aligned(cells, left=("load", "point", "formula", "reason", "flag")))
 
     def _repr_html_(self) -> str:
         return html_table([[text_of(cell) for cell in row] for row in self._cells()])
 
     def _cells(self) -> list[list[Any]]:
-        names = [*self.keys, *COLUMNS]
+        names = list(self.rows[0]) if has_lives(self) else [*self.keys, *COLUMNS]
         return [names, *([cell_of(row[name]) for name in names] for row in self.rows)]
 
     def _data(
         self, column: str, point: str | float | None, load: str | None, front: int
     ) -> tuple[Floats, Floats]:
         """The keys' values (case, key) and one column, which is NaN for a case that failed."""
+        rows = self._lives(column) if has_lives(self) else self._ks(column, point, load, front)
+        places = [[row[key] for key in self.keys] for row in rows]
+        require(
+            all(type(x) in (int, float) for row in places for x in row),
+            "every swept key must be a number",
+        )
+        unique, first = np.unique(np.array(places, dtype=float), axis=0, return_index=True)
+        return unique, np.array([row[column] for row in rows])[first]
+
+    def _lives(self, column: str) -> list[dict[str, Any]]:
+        """An arrest, or a life so far, is no value to interpolate."""
+        others = (*self.keys, "reason", "flag")
+        choose("column", column, [name for name in self.rows[0] if name not in others])
+        unusable = ("arrest", "incomplete")
+        return [row | {column: np.nan} if row["reason"] in unusable else row for row in self.rows]
+
+    def _ks(
+        self, column: str, point: str | float | None, load: str | None, front: int
+    ) -> list[dict[str, Any]]:
         choose("column", column, ["F1", "F2", "F3", "error"])
         rows, failed = (
             [row for row in self.rows if bool(row["front"]) == ok] for ok in (True, False)
@@ -139,26 +161,45 @@ class Table:
             rows = [row for row in rows if row[name] == chosen]
         formulas = {row["formula"] for row in rows}
         require(len(formulas) == 1, f"the rows are normalised differently: {sorted(formulas)}")
-        places = [[row[key] for key in self.keys] for row in rows + failed]
-        require(
-            all(type(x) in (int, float) for row in places for x in row),
-            "every swept key must be a number",
-        )
-        unique, first = np.unique(np.array(places, dtype=float), axis=0, return_index=True)
-        return unique, np.array([row[column] for row in rows + failed])[first]
+        return rows + failed
+
+
+def has_lives(table: Table) -> bool:
+    return bool(table.rows) and "reason" in table.rows[0]
 
 
 def tabulate(done: Sweep, points: Sequence[str | float] = POINTS) -> Table:
-    """The quoted K of a sweep at the tips "A" and "B", at the "middle", or at any s."""
+    """The quoted K of a sweep at the tips "A" and "B", at the "middle", or at any s.
+
+    Of a sweep over growths, each life with its error, its reason and the crack's last size.
+    """
+    if is_grown(done):
+        return Table(done.keys, tuple(_life_rows(done)))
     names, rows = [point_name(point) for point in points], []
     for run in done.runs:
-        if run.result is None:
+        if not isinstance(run.result, Result):
             blank = dict.fromkeys(COLUMNS, "") | dict.fromkeys(COLUMNS[3:8], np.nan)
             rows.append(run.values | blank | {"flag": f"failed: {run.failure}"})
             continue
         for curve, *_ in fronts(run.result.curves):
             rows += [run.values | row for row in _rows(curve, names, run.result.converged)]
     return Table(done.keys, tuple(rows))
+
+
+def _life_rows(done: Sweep) -> Iterator[dict[str, Any]]:
+    lives = [run.result for run in done.runs if isinstance(run.result, Life)]
+    sizes = [f"final {key}" for life in lives for key in life.size]
+    blank = dict.fromkeys(["cycles", "error", "reason", *sizes], np.nan) | {"reason": ""}
+    for run in done.runs:
+        if not isinstance(life := run.result, Life):
+            yield run.values | blank | {"flag": f"failed: {run.failure}"}
+            continue
+        figures = {"cycles": life.cycles, "error": life.error}
+        figures |= {f"final {key}": size for key, size in life.size.items()}
+        rounded = {name: float(f"{value:.5g}") for name, value in figures.items()}
+        flags = ["unconverged"] * (not life.converged)
+        flags += ["warning"] * any(note.startswith(PREFIX) for note in life.notes)
+        yield run.values | blank | rounded | {"reason": life.reason, "flag": " ".join(flags)}
 
 
 def point_name(point: str | float) -> str:

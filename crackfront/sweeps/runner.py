@@ -19,6 +19,7 @@ from crackfront.cases.hashing import key_of
 from crackfront.formats.csv_writer import csv_text
 from crackfront.results.corrections import is_older
 from crackfront.results.curve import COLUMNS
+from crackfront.results.life import LIFE_COLUMNS, Life, life_rows
 from crackfront.results.result import Result, rows
 from crackfront.sweeps import store as storage
 from crackfront.sweeps.engines import Engine, Pending, cause_of, dask_engine, local_engine
@@ -37,7 +38,8 @@ class Run(NamedTuple):
     values: dict[str, Any]
     case: Case | None
     """None where the values make no valid case"""
-    result: Result | None
+    result: Result | Life | None
+    """a life, where the case has a growth"""
     failure: str
     """why there is no result"""
 
@@ -99,7 +101,8 @@ def sweep(
     missing = {case.geometry.kind for key, case in cases.items() if key not in outcomes}
     notes = (*storage.withheld_notes(folder, missing), *_version_notes(outcomes.values()))
     stored, computed = len(outcomes), 0
-    jobs = [job for job in _jobs(cases) if job.cases.keys() - outcomes.keys()]
+    fronts = None if scheduler else folder.resolve() / storage.FRONTS
+    jobs = [job for job in _jobs(cases, fronts) if job.cases.keys() - outcomes.keys()]
     if jobs:
         report = progress or (lambda done, total: None)
         report(0, len(cases) - stored)
@@ -124,9 +127,13 @@ def sweep_csv(done: Sweep) -> str:
         [*map(cell_of, run.values.values()), *row]
         for run in done.runs
         if run.result
-        for row in rows(run.result)
+        for row in (life_rows(run.result) if isinstance(run.result, Life) else rows(run.result))
     )
-    return csv_text([(*done.keys, *COLUMNS), *table])
+    return csv_text([(*done.keys, *(LIFE_COLUMNS if is_grown(done) else COLUMNS)), *table])
+
+
+def is_grown(done: Sweep) -> bool:
+    return any(run.case and run.case.growth for run in done.runs)
 
 
 def cell_of(value: object) -> object:
@@ -141,22 +148,22 @@ def _version_notes(outcomes: Iterable[Outcome]) -> Iterator[str]:
             yield f"{count:,} stored results are from crackfront {version}.{renew}"
 
 
-def _jobs(cases: dict[str, Case]) -> Iterator[Job]:
+def _jobs(cases: dict[str, Case], fronts: Path | None) -> Iterator[Job]:
     groups: dict[str, list[str]] = defaultdict(list)
     for key, case in cases.items():
-        meshed = kind_of(case.geometry).body
-        groups[key_of(case, loads=False) if meshed else key].append(key)
+        may_share = kind_of(case.geometry).body and not case.growth
+        groups[key_of(case, loads=False) if may_share else key].append(key)
     for group in groups.values():
         for first in range(0, len(group), _SHARING):
             shared = {key: cases[key] for key in group[first : first + _SHARING]}
             reaches = {
                 reach for case in shared.values() for reach in contact_reaches(case).values()
             }
-            yield Job(shared, tuple(sorted(reaches)))
+            yield Job(shared, tuple(sorted(reaches)), fronts)
 
 
 def _work(
-    jobs: list[Job], engine: Engine, folder: Path, served: Callable[[str], Result | None]
+    jobs: list[Job], engine: Engine, folder: Path, served: Callable[[str], Result | Life | None]
 ) -> Iterator[tuple[str, Outcome, bool]]:
     """(key, outcome, whether it was computed here) as cases finish.
 

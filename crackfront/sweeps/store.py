@@ -18,13 +18,14 @@ from crackfront.cases.case import Case, as_toml
 from crackfront.results.corrections import is_older, known_fault
 from crackfront.results.curve import Curve
 from crackfront.results.joints import Closure, Contact, Welds
+from crackfront.results.life import BeachMark, Life, Plane
 from crackfront.results.result import Result, Step
 from crackfront.sweeps.jobs import Outcome
 from fem.errors import InputError, require
 
 FORMAT, VERSION = "crackfront case", 2
 
-
+FRONTS = "fronts"  # the folder of the growths' steps
 _EARLIER = "earlier"  # the folder of results that newer ones have replaced
 
 
@@ -34,7 +35,7 @@ class Stored:
 
     case: dict[str, Any]
     """as in its case file"""
-    result: Result
+    result: Result | Life
     withheld: str
     """empty, or why a sweep does not serve it"""
 
@@ -62,21 +63,24 @@ def save(folder: Path, key: str, case: Case, outcome: Outcome) -> None:
         (folder / _EARLIER).mkdir(exist_ok=True)
         version = re.sub(r"[^\w.]", "_", old.result.version)
         write_text(folder / _EARLIER / f"{key}.{version}.json", path.read_text(encoding="utf-8"))
-    record = {
+    record: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         "key": key,
         "versions": dict(outcome.versions),
         "case": as_toml(case),
         "failure": outcome.failure,
-        "result": result and {k: v for k, v in asdict(result).items() if k != "version"},
+        "result": None,
     }
+    if result:
+        fields = {k.lstrip("_"): each for k, each in asdict(result).items() if k != "version"}
+        record["life" if isinstance(result, Life) else "result"] = fields
     write_text(path, json.dumps(_plain(record), allow_nan=False))
 
 
 def _plain(value: Any) -> Any:
-    """Lists for arrays, and null for what was not computed, as JSON has no NaN."""
-    if isinstance(value, Welds | Step | Closure):
+    """Lists for arrays, and null for what was not computed, as JSON has no NaN or infinity."""
+    if isinstance(value, Welds | Step | Closure | Plane):
         return _plain(value._asdict())
     if isinstance(value, dict):
         return {name: _plain(each) for name, each in value.items()}
@@ -84,10 +88,12 @@ def _plain(value: Any) -> Any:
         return _plain(value.tolist())
     if isinstance(value, list | tuple):
         return [_plain(each) for each in value]
-    return None if isinstance(value, float) and math.isnan(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
 
 
-def load(folder: Path, key: str, recompute: bool = False) -> Result | None:
+def load(folder: Path, key: str, recompute: bool = False) -> Result | Life | None:
     """The result to serve for a key. With `recompute`, none from an earlier version."""
     found = _read(folder / f"{key}.json")
     if not found or found.withheld or _was_hindered(found.result):
@@ -111,7 +117,9 @@ def withheld_notes(folder: Path, kinds: set[str]) -> Iterator[str]:
         )
 
 
-def _was_hindered(result: Result) -> bool:
+def _was_hindered(result: Result | Life) -> bool:
+    if isinstance(result, Life):
+        return result.reason == "incomplete"
     return not result.converged and HINDERED in result.notes[0]
 
 
@@ -128,10 +136,11 @@ def _read(path: Path) -> Stored | None:
             f"{path} has format version {record['version']}, "
             f"and this crackfront reads up to {VERSION}: upgrade it",
         )
-        if record["key"] != path.name.partition(".")[0] or not record["result"]:
+        table = record["result"] or record.get("life")
+        if record["key"] != path.name.partition(".")[0] or not table:
             return None
         case, version = record["case"], record["versions"]["crackfront"]
-        result = _result(record["result"] | {"version": version})
+        result = (_result if record["result"] else _life)(table | {"version": version})
         return Stored(case, result, known_fault(case["geometry"]["kind"], version))
     except InputError:
         raise
@@ -157,6 +166,20 @@ def _result(table: dict[str, Any]) -> Result:
     )
     rebuilt["notes"] = tuple(table["notes"])
     return Result(**table | rebuilt)
+
+
+def _life(table: dict[str, Any]) -> Life:
+    def mark(step: dict[str, Any]) -> BeachMark:
+        arrays = _arrays(step)
+        arrays |= {"error": float(step["error"]), "front": np.array(step["front"])}
+        return BeachMark(**arrays)
+
+    planes = (
+        Plane(np.array(each["origin"]), np.array(each["axes"]), tuple(map(np.array, each["loops"])))
+        for each in table.pop("planes")
+    )
+    table |= {"steps": tuple(map(mark, table["steps"])), "notes": tuple(table["notes"])}
+    return Life(_planes=tuple(planes), **table)
 
 
 def _arrays(table: dict[str, Any]) -> dict[str, Any]:

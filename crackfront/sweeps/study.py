@@ -35,8 +35,8 @@ class Variant:
 class Study:
     """Every combination of the values in `sweep`, with each row of the table `cases`.
 
-    A key is "geometry.width", "material.nu", "loads.NAME.force" or "accuracy.tolerance"; or a
-    ratio of two sizes, such as "crack_length/width" or "a/t".
+    A key is "geometry.width", "material.nu", "loads.NAME.force" or "growth.law.C"; or a
+    ratio of two sizes, such as "crack_length/width" or "a/t". A case with a `growth` is grown.
     """
 
     def __init__(
@@ -107,7 +107,7 @@ def _check_shape(tables: dict[str, Any]) -> None:
         isinstance(loads, list) and all(isinstance(load, dict) for load in loads),
         "loads: should be a list; in a file, write [[loads]]",
     )
-    for name in ("geometry", "material", "accuracy"):
+    for name in ("geometry", "material", "accuracy", "growth"):
         require(isinstance(tables.get(name, {}), dict), f"{name}: should be a table of keys")
 
 

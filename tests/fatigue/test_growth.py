@@ -1,0 +1,135 @@
+"""Growths that are solved."""
+
+import numpy as np
+import pytest
+from helpers import make_case
+from scipy.integrate import quad
+
+import crackfront as cf
+from crackfront.fatigue.levels import levels_of, unclipped
+from crackfront.handbook import formulas
+
+LAW = cf.Paris(C=1e-12, m=3)
+PULL = cf.Tension(name="pull", stress=100)
+STRIP = cf.EdgeCrack(width=10, height=40, thickness=2, crack_length=3)
+HOLED = cf.HoleCrack(
+    width=40, height=80, thickness=4, hole_radius=4, crack_length=2.5, ellipse_depth=3.6
+)
+
+
+def growing(geometry, *loads, nu=0.3, inset=0.02, **keys):
+    case = make_case(geometry, *loads or [PULL], nu=nu, level=1, inset=inset)
+    usual = {"law": LAW, "tolerance": 0.05} | ({} if "sequence" in keys else {"R": 0})
+    return cf.Case(**dict(case) | {"growth": cf.Growth(**usual | keys)})
+
+
+def edge_k(a):
+    return np.sqrt(np.pi * a) * formulas.edge_crack(a / 10)[0]
+
+
+def test_a_strip_with_a_steady_load_grows_until_its_net_section_yields():
+    """Walker's law at R = 1/3. The limit load is Ewing and Richards's for pinned ends."""
+    dead, law = cf.Tension(name="dead", stress=50), cf.Walker(C=1e-12, m=3, gamma=0.5)
+    limit = 100 / (np.hypot(0.34, 0.66) - 0.34)
+    case = growing(
+        STRIP, PULL, dead, nu=0, inset=0.2, law=law, steady="dead", yield_stress=1.5 * limit
+    )
+    life = cf.grow(case)
+    assert (life.reason, life.size["crack_length"]) == ("yield", pytest.approx(3.4, rel=0.002))
+    exact = quad(lambda a: 1e12 / (100 * edge_k(a) / (2 / 3) ** 0.5) ** 3, 3, 3.4)[0]
+    assert life.cycles == pytest.approx(exact, rel=0.02)  # three times the formula's 0.5%
+    assert life.steps[-1].K_min == pytest.approx(life.steps[-1].K_max / 3, rel=1e-3)
+
+
+@pytest.mark.slow
+def test_a_corner_crack_at_a_hole_goes_on_as_a_through_crack():
+    life = cf.grow(growing(HOLED, size={"crack_length": 3.6}))
+    assert [step.event for step in life.steps if step.event] == ["break-through", "size"]
+    assert np.all(np.diff([step.cycles for step in life.steps]) > 0)
+    last = life.steps[-1]
+    assert sorted(last.z[[0, -1]]) == pytest.approx([0, 4], abs=1e-4)
+    assert np.all(np.diff(last.z) * (last.z[-1] - last.z[0]) > 0)
+    turns = np.diff(np.unwrap(np.arctan2(np.diff(last.x), np.abs(np.diff(last.z)))))
+    assert np.count_nonzero(np.diff(np.sign(turns[np.abs(turns) > 0.005]))) <= 2  # no zigzag
+
+
+@pytest.mark.slow
+def test_a_penny_arrests_where_its_k_falls_to_the_threshold():
+    """A pressure p (1 - r^2 / 2) gives K = 2 p sqrt(a / pi) (1 - a^2 / 3)."""
+    block = cf.EmbeddedCrack(width=80, height=80, thickness=80, half_length=1, half_depth=1)
+    bowl = cf.CrackFace(normal=lambda x, z: 100 - 50 * (x**2 + z**2))
+    threshold = 200 * np.sqrt(1.2 / np.pi) * (1 - 1.2**2 / 3)
+    life = cf.grow(growing(block, bowl, law=cf.Paris(C=1e-12, m=3, threshold=threshold)))
+    assert (life.reason, life.cycles) == ("arrest", np.inf)
+    assert np.hypot(life.steps[-1].x, life.steps[-1].z) == pytest.approx(1.2, rel=0.005)
+
+
+@pytest.mark.slow
+def test_an_inclined_crack_is_said_to_turn():
+    plate = cf.CentreCrack(width=60, height=60, thickness=1, half_length=1, angle=30)
+    with pytest.warns(cf.ModelWarning, match="would turn by up to 43 degrees"):
+        life = cf.grow(growing(plate, nu=0, inset=0.2, size={"half_length": 1.05}))
+    assert np.abs(life.steps[0].kink_angle) == pytest.approx(43.2, abs=0.3)  # K2 / K1 = tan 30
+
+
+@pytest.mark.slow
+def test_a_pin_in_contact_is_solved_at_both_of_its_forces():
+    plate = HOLED.model_copy(update={"ellipse_depth": None})
+    pins = [cf.Pin(name=str(force), force=force, clearance=0.01) for force in (300, 60)]
+    first = cf.grow(growing(plate, pins[0], inset=0.2, R=0.2, size={"crack_length": 2.51})).steps[0]
+    swept = cf.run(make_case(plate, *pins, inset=0.2))
+    for k, name in ((first.K_max, "300"), (first.K_min, "60")):
+        assert np.interp(0.5, first.s, k) == pytest.approx(swept.curve(name).at(0.5).K1, rel=0.01)
+    assert first.K_min.mean() > 1.02 * 0.2 * first.K_max.mean()
+
+
+def test_linear_loads_are_solved_once_and_contact_at_its_levels():
+    sequence = np.random.default_rng(0).random(100)
+    assert len(levels_of(growing(HOLED, cf.Pin(force=1), sequence=sequence)).loads) == 1
+    levels = levels_of(growing(HOLED, cf.Pin(force=1, clearance=0.01), sequence=sequence))
+    forces = np.array([pin.force for pin in levels.loads])
+    assert forces[[0, -1]] == pytest.approx([sequence.min(), sequence.max()])
+    assert levels.factors @ forces**2 == pytest.approx(sequence**2)
+
+
+def test_a_reversed_pin_bears_on_the_other_side():
+    levels = levels_of(growing(HOLED, cf.Pin(force=2), R=-0.5))
+    assert [pin.force for pin in levels.loads] == [2, -2]
+    assert levels.factors.tolist() == [[1, 0], [0, 0.5]]
+
+
+def test_pins_bear_on_the_side_of_their_sum():
+    pins = cf.Pin(name="gust", force=2), cf.Pin(name="dead", force=10)
+    levels = levels_of(growing(HOLED, *pins, R=-1, steady="dead"))
+    assert [pin.force for pin in levels.loads] == [2, 10]
+    assert (levels.factors @ [2, 10]).tolist() == [12, 8]
+
+
+def test_a_steady_load_is_held_as_the_cycling_one_is():
+    moved, dead = cf.Displacement(on="top", y=1), cf.CrackFace(name="dead", normal=1)
+    loads = levels_of(growing(STRIP, moved, dead, steady="dead")).loads
+    held = [(load.name, load.y) for load in loads if isinstance(load, cf.Displacement)]
+    assert held == [("load", 1), ("dead", 0)]
+
+
+def test_the_level_at_which_faces_open_is_found():
+    dead, sequence = cf.Tension(name="dead", stress=-25), np.linspace(0, 1, 50)
+    case = growing(STRIP, PULL, dead, steady="dead", sequence=sequence)
+    levels = levels_of(case.model_copy(update={"face_contact": True}))
+    k = unclipped(levels.ladder, (levels.ladder[None] - 0.25).clip(0), np.zeros((1, 7)))
+    assert (levels.factors @ k[0]).clip(0) == pytest.approx((sequence - 0.25).clip(0))
+
+
+@pytest.mark.slow
+def test_a_sweep_of_growths(tmp_path):
+    case = growing(STRIP, nu=0, inset=0.2, size={"crack_length": 3.3})
+    study = cf.Study(case, {"growth.law.C": [1e-12, 4e-12], "growth.R": [0.5]})
+    first, again = (cf.sweep(study, tmp_path) for _ in range(2))
+    assert (first.computed, again.computed, again.complete) == (2, 0, True)
+    exact = quad(lambda a: 1e12 / (50 * edge_k(a)) ** 3, 3, 3.3)[0]
+    table = cf.tabulate(again)
+    assert [row["cycles"] for row in table.rows] == pytest.approx([exact, exact / 4], rel=0.02)
+    assert repr(again.runs[0].result) == repr(first.runs[0].result)
+    assert len(cf.plot(table).axes) == 1
+    with pytest.raises(cf.InputError, match="gives lives"):
+        cf.write_beta(again, tmp_path / "b")
