@@ -48,6 +48,10 @@ CsvFile = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help='Write every point to this file; "-" is standard output.'),
 ]
+FrontsFolder = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Where a growth's steps are kept; CASE.growth unless given."),
+]
 SolverName = Annotated[str, typer.Option(metavar="NAME", help="auto, rslab or scipy.")]
 
 
@@ -63,7 +67,7 @@ def _root(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Stress intensity factors along 3D crack fronts, to a stated accuracy.
+    """Stress intensity factors along 3D crack fronts, and fatigue lives, to a stated accuracy.
 
     Start with: crackfront new compact_tension > ct.toml && crackfront run ct.toml
 
@@ -102,6 +106,29 @@ def run(
     from crackfront.commands import single
 
     single.run(file, csv, contact, welds, plot, solver)
+
+
+@app.command()
+def grow(
+    file: Annotated[Path, typer.Argument(metavar="CASE", help="A case with a [growth] table.")],
+    csv: CsvFile = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Plot sizes and beach marks, as .png, .svg or .pdf."),
+    ] = None,
+    animation: Annotated[
+        Path | None, typer.Option(metavar="FILE.gif", help="Show the growth step by step.")
+    ] = None,
+    store: FrontsFolder = None,
+    reuse: Annotated[
+        bool,
+        typer.Option("--reuse", help="Solve nothing: take another law's or spectrum's fronts."),
+    ] = False,
+) -> None:
+    """Grow the crack by fatigue, and give its life. Run it again to go on."""
+    from crackfront.commands.grow import run_growth
+
+    run_growth(file, csv, plot, animation, store, reuse)
 
 
 @app.command()
@@ -214,11 +241,11 @@ def faces(
 
 
 @app.command()
-def report(file: CaseFile, output: OutputFile) -> None:
+def report(file: CaseFile, output: OutputFile, store: FrontsFolder = None) -> None:
     """Write one HTML file with the input, pictures, results and checks."""
     from crackfront.commands import single
 
-    single.report(file, output)
+    single.report(file, output, store)
 
 
 @app.command()

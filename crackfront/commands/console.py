@@ -75,6 +75,10 @@ def check_output(path: Path | None, *inputs: Path) -> None:
         check_writable(path)
 
 
+def fronts_folder(case_file: Path) -> Path:
+    return case_file.with_name(f"{case_file.stem}.growth")
+
+
 def check_distinct(*outputs: Path | None) -> None:
     paths = [path.resolve() for path in outputs if path]
     for path in filter(None, outputs):

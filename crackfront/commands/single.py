@@ -19,6 +19,7 @@ from crackfront.commands.console import (
     check_distinct,
     check_output,
     emit,
+    fronts_folder,
     plotter,
     progress,
     say,
@@ -81,13 +82,15 @@ def view(
             say(f"wrote {output}")
 
 
-def report(file: Path, output: Path) -> None:
+def report(file: Path, output: Path, store: Path | None) -> None:
+    from crackfront.pictures.report_page import reported
+
     require(output != STDOUT, "--output must be a file")
     case = _case(file, output)
     with progress() as tell:
-        result = cf.write_report(case, output, progress=tell)
+        result, life = reported(case, output, store or fronts_folder(file), tell)
     say(f"wrote {output}")
-    _finish(result)
+    _finish(result, *[life] if life else [])
 
 
 def stress(
@@ -222,10 +225,10 @@ def _show(result: cf.Result, csv: Path | None) -> None:
     _finish(result)
 
 
-def _finish(result: cf.Result) -> None:
-    for note in result.notes:
+def _finish(*results: cf.Result | cf.Life) -> None:
+    for note in dict.fromkeys(note for each in results for note in each.notes):
         say_note(note)
-    raise typer.Exit(0 if result.converged else 1)
+    raise typer.Exit(0 if all(each.converged for each in results) else 1)
 
 
 def _write_contacts(path: Path | None, contacts: tuple[cf.Contact, ...]) -> None:

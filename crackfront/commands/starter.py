@@ -22,6 +22,15 @@ _FACE = """\
 # normal = [100.0, -50.0]     # 100 - 50 x / length; also shear_x and shear_z"""
 
 
+_GROWTH = """\
+# For: crackfront grow THIS_FILE. These constants are BS 7910's for steels in air; use your own.
+# [growth]
+# load = "pull"
+# R = 0.1                     # it cycles between R and 1; or: sequence = "flight.txt"
+# law = { kind = "paris", C = 5.21e-13, m = 3, units = "mm-MPa" }  # set units at the top too
+# toughness = 2000.0          # stop when K_max reaches this"""
+
+
 def starter(name: str) -> str:
     kind = KINDS[own_key(name, list(KINDS), "kind")]
     geometry = kind.geometry
@@ -34,6 +43,7 @@ def starter(name: str) -> str:
         f'[[loads]]\nname = "pull"\n{kind.example_load}',
         *[_FACE] * ("crack_face" in kind.loads),
         *[f"[accuracy]\n{_keys(Accuracy, _ACCURACY)}"] * bool(kind.body and kind.has_levels),
+        *[_GROWTH] * bool(kind.body and kind.has_levels),
     ]
     return "\n\n".join(sections) + "\n"
 

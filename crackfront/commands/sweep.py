@@ -15,7 +15,7 @@ from crackfront.base.choices import choose
 from crackfront.cases.case import load_cases
 from crackfront.commands.console import STDOUT, check_distinct, check_output, emit, plotter, say
 from crackfront.formats.table_writers import check_suffix
-from crackfront.sweeps.beta import save_beta
+from crackfront.sweeps.beta import NOT_OF_LIVES, save_beta
 from crackfront.sweeps.reference import POINTS, point_name, tabulate
 from crackfront.sweeps.runner import Sweep, sweep, sweep_csv
 from crackfront.sweeps.study import read_study, study_case, study_files
@@ -46,10 +46,14 @@ def run_sweep(
     for path in tables:
         check_suffix(path)
     if beta:
+        require(not case.growth, NOT_OF_LIVES)
         require(
             beta != STDOUT and len(points or [0]) == 1,
             "--beta needs a file, and at most one point in --at",
         )
+    require(
+        not (case.growth and (at or load)), "--at and --load choose K, and this study gives lives"
+    )
     if beta or load:
         choose("--load", load, list(load_cases(case)))
 

@@ -1,0 +1,88 @@
+"""What `crackfront grow` does."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import typer
+from rich import progress as bars
+from rich.console import Console
+
+from crackfront.cases.case import input_files, read_case
+from crackfront.commands.console import (
+    STDOUT,
+    check_distinct,
+    check_output,
+    emit,
+    fronts_folder,
+    plotter,
+    say,
+    say_note,
+)
+from crackfront.fatigue.grow import life_of
+from crackfront.results.life import Life, life_csv, life_line, life_text
+
+_QUIET = 10  # seconds between two lines of a log
+
+
+def run_growth(
+    file: Path,
+    csv: Path | None,
+    plot: Path | None,
+    animation: Path | None,
+    store: Path | None,
+    reuse: bool,
+) -> None:
+    case = read_case(file)
+    for path in (csv, plot, animation):
+        check_output(path, file, *input_files(case))
+    check_distinct(csv, plot, animation)
+    draw, animate = plotter(plot), _animator(animation)
+    with _bar() as tell:
+        life = life_of(case, store or fronts_folder(file), reuse, tell)
+    if csv:
+        emit(csv, life_csv(life))
+    if csv == STDOUT:
+        say(life_line(life))
+    else:
+        print(life_text(life), flush=True)
+    for note in life.notes:
+        say_note(note)
+    draw(life)
+    animate(life)
+    raise typer.Exit(0 if life.converged else 1)
+
+
+def _animator(path: Path | None) -> Callable[[Life], None]:
+    if path is None:
+        return lambda life: None
+    from crackfront.pictures.life_plots import check_animation, write_animation
+
+    check_animation(path)
+    return lambda life: write_animation(life, path)
+
+
+@contextmanager
+def _bar() -> Iterator[Callable[[float, str], None]]:
+    """A bar on a terminal; in a log, a line now and then."""
+    if sys.stderr.isatty():
+        columns = (
+            bars.BarColumn(20),
+            bars.TimeElapsedColumn(),
+            bars.TextColumn("{task.description}", markup=False),
+        )
+        with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("starting", total=1)
+            yield lambda share, line: bar.update(task, completed=share, description=line)
+        return
+    last = time.monotonic()
+
+    def tell(share: float, line: str) -> None:
+        nonlocal last
+        if (now := time.monotonic()) - last > _QUIET:
+            last = now
+            say(f"about {share:.0%} done, at {line}")
+
+    yield tell
