@@ -51,3 +51,5 @@ if __name__ == "__main__":
     plate = cf.SurfaceCrack(width=100, height=200, thickness=10, half_length=8, depth=4)
     result = cf.run(cf.Case(geometry=plate, material=case.material, loads=[PULL]))
     cf.plot(result).savefig(FOLDER / "plot.png", dpi=130)
+    life = cf.grow(cf.read_case(FOLDER.parents[1] / "examples" / "pin_life.toml"))
+    cf.plot(life).savefig(FOLDER / "life.png", dpi=100)

@@ -50,7 +50,13 @@ def run_commands(cli, text):
             assert any(agree(wanted, each) for each in printed), f"{wanted}\nnot in\n{done.out}"
 
 
-@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name == "fatigue.md"))
+        for page in filter(blocks, PAGES)
+    ],
+)
 def test_examples(cli, page):
     names = {"__name__": __name__}
     for language, text in blocks(page):
