@@ -131,11 +131,14 @@ class Problem:
     def failure(self, march: March, state: State) -> str:
         if self.cycling.k_range(march.k(state.field))[0].max() >= self.toughness:
             return "toughness"
-        sizes = self.sizes(state.fronts) if self.final_sizes else {}
-        if any(sizes[key] >= (1 - _AT_SIZE) * size for key, size in self.final_sizes.items()):
+        if self.has_size(state.fronts):
             return "size"
         limit = self.growth.yield_stress
         return "yield" if limit and self.net_stress(march.stage, state) >= limit else ""
+
+    def has_size(self, fronts: Sequence[Front], within: float = _AT_SIZE) -> bool:
+        sizes = self.sizes(fronts) if self.final_sizes else {}
+        return any(sizes[key] >= (1 - within) * size for key, size in self.final_sizes.items())
 
     def net_stress(self, stage: Stage, state: State) -> float:
         """Its inverse is interpolated, which falls as the ligament does."""

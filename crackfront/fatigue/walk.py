@@ -22,6 +22,7 @@ _LAST_GAP = 0.06  # of a crack's depth: from so near, a front goes on to a touch
 _LITTLE = 0.2  # of the tolerance
 # An event so near to a solve needs no other: of a step, and at most and at least of the size.
 _NEAR = 0.1, 0.02, 0.002
+_AT_TOUCH = 2e-3  # a size that a front is so near to when it touches is a wall's thickness
 _RETRIES = (1, 0.6, 0.3)  # of a step, where its fronts cannot be meshed
 _MOST_SOLVES = 400
 
@@ -180,6 +181,8 @@ class Tracker:
         if not isinstance(event, Touch):
             return leg._replace(event=event)
         state, problem = leg.states[-1], self.problem
+        if problem.has_size(state.fronts, _AT_TOUCH):
+            return leg._replace(event="size")
         per_area = leg.march.slowness(state) / sum(front.length for front in state.fronts)
         allowed = _LITTLE * problem.growth.tolerance * state.cycles
         try:
