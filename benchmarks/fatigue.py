@@ -74,7 +74,10 @@ def pin():
 
 
 def part():
-    """A shaft that is pulled and bent, with a crack in its sharp shoulder."""
+    """A shaft that is pulled and bent, with a crack in its sharp shoulder.
+
+    To 3%, since K converges slowly where a crack opens on a sharp notch.
+    """
     if not (file := SHARED / "parts" / "stepped_shaft.step").exists():
         return
     crack = cf.Crack(
@@ -85,7 +88,7 @@ def part():
         cf.Force(on=on, vector=(10_000 * way, 0, 0), moment=(0, 0, -40_000 * way))
         for on, way in (("near", -1), ("far", 1))
     ]
-    _show(grown(case_of(shaft, loads, toughness=1000)), "part")
+    _show(grown(case_of(shaft, loads, toughness=1000, tolerance=0.03)), "part")
 
 
 def heo():
