@@ -144,9 +144,9 @@ def shortfall_note(case: Case, refined: Refined) -> str:
 def _notes(case: Case, refined: Refined) -> Iterator[str]:
     if refined.shortfall:
         yield shortfall_note(case, refined)
-    yield from model_notes(case, refined)
     if cuts := len(refined.solved.solution.model.cuts):
         yield f"The mesh was refined {'once' if cuts == 1 else f'{cuts} times'} for the tolerance."
+    yield from model_notes(case, refined)
     for name in nonlinear_loads(case):
         yield f"Load {name!r} has contact, so its K is not linear: do not scale it or add to it."
     for name, share in zip(load_cases(case), overlap(refined.solved.solution), strict=True):
