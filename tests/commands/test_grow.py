@@ -24,6 +24,7 @@ def forget_all_but(count):
     file.write_text(json.dumps(record | {"stages": [record["stages"][0][:count]]}))
 
 
+@pytest.mark.slow
 def test_the_line_the_table_and_the_pictures(cli):
     files = "--csv", "g.csv", "--plot", "g.png", "--animation", "g.gif"
     done = cli("grow", stored_penny("."), "--reuse", *files)

@@ -34,6 +34,7 @@ def test_a_store_of_format_1_gives_the_exact_life_at_every_step(regrow):
         assert step.K_max == pytest.approx(FIRST_K * np.sqrt(radius), rel=0.003)
 
 
+@pytest.mark.slow
 def test_it_ends_exactly_at_the_toughness(regrow):
     life = regrow(toughness=150)
     assert (life.reason, life.steps[-1].K_max.max()) == ("toughness", pytest.approx(150, rel=1e-5))
@@ -52,11 +53,13 @@ def test_below_the_threshold_nothing_grows(regrow):
     assert set(life.steps[0].flag) == {"arrested"}
 
 
+@pytest.mark.slow
 def test_an_arrest_within_the_error_of_k_is_a_warning(regrow):
     with pytest.warns(cf.ModelWarning, match="within K's error"):
         regrow(law=cf.Paris(C=1e-12, m=3, threshold=1.0002 * regrow().steps[0].K_max.max()))
 
 
+@pytest.mark.slow
 def test_a_spectrum_and_a_function(regrow):
     def rate(dk, r):
         return 1e-11 * dk**2.5 / (1 - r)
@@ -70,6 +73,7 @@ def test_a_spectrum_and_a_function(regrow):
     assert life.steps[0].K_max == pytest.approx(1.5 * FIRST_K, rel=0.003)
 
 
+@pytest.mark.slow
 def test_reused_fronts_do_not_reach_further(regrow):
     with pytest.warns(cf.AccuracyWarning, match="incomplete"):
         life = regrow(size={"half_depth": 10})
