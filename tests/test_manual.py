@@ -14,6 +14,7 @@ from helpers import ROOT
 import crackfront as cf
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW = ("fatigue.md", "fasteners.md")
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*")
 
 
@@ -53,7 +54,7 @@ def run_commands(cli, text):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name == "fatigue.md"))
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW))
         for page in filter(blocks, PAGES)
     ],
 )
