@@ -42,6 +42,14 @@ def decode(data: bytes, path: Path, fallback: str | None = None) -> str:
         raise InputError(f"{path}, line {line}: not UTF-8 text. Save the file as UTF-8") from None
 
 
+def check_version(path: Path, version: int, newest: int) -> None:
+    if version > newest:
+        raise InputError(
+            f"{path} has format version {version}, "
+            f"and this crackfront reads up to {newest}: upgrade it"
+        )
+
+
 def check_writable(path: Path) -> None:
     """Find out before a long solve that its result could not be saved."""
     if (descriptor := _descriptor(path)) is not None:

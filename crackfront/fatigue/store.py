@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from crackfront import __version__
-from crackfront.base.files import check_writable, write_text
+from crackfront.base.files import check_version, check_writable, write_text
 from crackfront.cases.case import Case, as_toml
 from crackfront.cases.hashing import key_of
 from crackfront.cases.laws import RateFunction
@@ -71,11 +71,7 @@ def load(path: Path) -> Stages:
     """Nothing where the file is missing or damaged, or its K is known to be wrong."""
     try:
         record = json.loads(path.read_text(encoding="utf-8"))
-        require(
-            record["version"] <= VERSION,
-            f"{path} has format version {record['version']}, "
-            f"and this crackfront reads up to {VERSION}: upgrade it",
-        )
+        check_version(path, record["version"], VERSION)
         if known_fault(record["case"]["geometry"]["kind"], record["crackfront"]):
             return []
         return [[_solved(table) for table in stage] for stage in record["stages"]]

@@ -13,7 +13,7 @@ import numpy as np
 
 from crackfront import __version__
 from crackfront.analysis.refinement import HINDERED
-from crackfront.base.files import check_writable, write_text
+from crackfront.base.files import check_version, check_writable, write_text
 from crackfront.cases.case import Case, as_toml
 from crackfront.results.corrections import is_older, known_fault
 from crackfront.results.curve import Curve
@@ -131,11 +131,7 @@ def _read(path: Path) -> Stored | None:
     """None where the case failed, or the file is missing or damaged."""
     try:
         record = json.loads(path.read_text(encoding="utf-8"))
-        require(
-            record["version"] <= VERSION,
-            f"{path} has format version {record['version']}, "
-            f"and this crackfront reads up to {VERSION}: upgrade it",
-        )
+        check_version(path, record["version"], VERSION)
         table = record["result"] or record.get("life")
         if record["key"] != path.name.partition(".")[0] or not table:
             return None
