@@ -9,13 +9,19 @@ from .cases.crack_face import CrackFace as CrackFace
 from .cases.geometries.centre_crack import CentreCrack as CentreCrack
 from .cases.geometries.compact_tension import CompactTension as CompactTension
 from .cases.geometries.corner_crack import CornerCrack as CornerCrack
+from .cases.geometries.countersunk_hole import CountersunkHole as CountersunkHole
 from .cases.geometries.edge_crack import EdgeCrack as EdgeCrack
 from .cases.geometries.embedded_crack import EmbeddedCrack as EmbeddedCrack
 from .cases.geometries.hole_crack import HoleCrack as HoleCrack
+from .cases.geometries.lug import Lug as Lug
 from .cases.geometries.mesh_file import MeshFile as MeshFile
 from .cases.geometries.part import Crack as Crack
 from .cases.geometries.part import Part as Part
+from .cases.geometries.pipe import Pipe as Pipe
+from .cases.geometries.round_bar import RoundBar as RoundBar
+from .cases.geometries.single_edge_bend import SingleEdgeBend as SingleEdgeBend
 from .cases.geometries.surface_crack import SurfaceCrack as SurfaceCrack
+from .cases.geometries.weld_toe import WeldToe as WeldToe
 from .cases.geometries.welded_doubler import WeldedDoubler as WeldedDoubler
 from .cases.growth import Growth as Growth
 from .cases.growth import Willenborg as Willenborg
@@ -35,6 +41,7 @@ from .cases.loads import Pin as Pin
 from .cases.loads import Pressure as Pressure
 from .cases.loads import Spin as Spin
 from .cases.loads import Tension as Tension
+from .cases.loads import Torsion as Torsion
 from .cases.loads import Traction as Traction
 from .cases.materials import Material as Material
 from .cases.materials import Region as Region

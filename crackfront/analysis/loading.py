@@ -29,6 +29,7 @@ from crackfront.cases.loads import (
     Scaled,
     Spin,
     Tension,
+    Torsion,
     Traction,
     in_contact,
 )
@@ -75,7 +76,9 @@ def _loadings(load: Load, case: Case, target: Target) -> Iterator[Loading]:
         case Tension():
             yield surface_loads.on_ends(target.model, lambda at: np.full(len(at), load.stress))
         case Bending():
-            yield surface_loads.bending(load, target.model)
+            yield surface_loads.bending(load, target)
+        case Torsion() if target.body.shaft:
+            yield surface_loads.torsion(load, target.body.shaft, target.model)
         case Pin() if target.body.pins:
             yield surface_loads.pin(load, target.body.pins, target.model)
         case Traction():
@@ -84,6 +87,8 @@ def _loadings(load: Load, case: Case, target: Target) -> Iterator[Loading]:
             yield surface_loads.force(load, target)
         case Pressure():
             yield surface_loads.pressure(load, target)
+            if (shaft := target.body.shaft) and shaft.inner and load.capped is not False:
+                yield surface_loads.caps(load, shaft, target.model)
         case CrackFace():
             yield face_loading(load, target.body, target.model)
         case Gravity() | Spin():

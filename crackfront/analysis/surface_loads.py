@@ -1,12 +1,22 @@
 """The nodal forces of loads on the body's surface."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from crackfront.analysis.target import Target
-from crackfront.cases.geometries.body import Pins
-from crackfront.cases.loads import Bending, Force, OnFaces, Pin, Pressure, Traction, in_contact
+from crackfront.cases.geometries.body import Pins, Push, Shaft
+from crackfront.cases.loads import (
+    Bending,
+    Force,
+    OnFaces,
+    Pin,
+    Pressure,
+    Torsion,
+    Traction,
+    in_contact,
+)
 from fem.arrays import Field
 from fem.errors import require
 from fem.loads import Loading, surface, surface_loading, total, with_resultant
@@ -22,10 +32,32 @@ def on_ends(model: Model, stress: Field) -> Loading:
     return surface_loading(faces, on, stress(on.points)[:, None] * on.normals)
 
 
-def bending(load: Bending, model: Model) -> Loading:
+def bending(load: Bending, target: Target) -> Loading:
+    """A round section's mesh need have no node at its outer fibre."""
+    mesh, shaft = target.model.mesh, target.body.shaft
     lever = np.array([1, 0, 0] if load.about == "z" else [0, 0, -1])
-    low, high = (extreme(model.mesh.points @ lever) for extreme in (np.min, np.max))
-    return on_ends(model, lambda p: load.stress * (2 * p @ lever - low - high) / (high - low))
+    arms = mesh.points[node_mask(mesh.surfaces["top"], len(mesh.points))] @ lever
+    low, high = (-shaft.outer, shaft.outer) if shaft else (arms.min(), arms.max())
+    return on_ends(
+        target.model, lambda p: load.stress * (2 * p @ lever - low - high) / (high - low)
+    )
+
+
+def torsion(load: Torsion, shaft: Shaft, model: Model) -> Loading:
+    faces = joined(model.mesh.surfaces["top"], model.mesh.surfaces["bottom"])
+    on = surface(model.mesh.points, faces)
+    return surface_loading(faces, on, load.stress / shaft.outer * np.cross(on.normals, on.points))
+
+
+def caps(load: Pressure, shaft: Shaft, model: Model) -> Loading:
+    """The stress on a pipe's ends, from the pressure on its walls."""
+    (inner, outer), walls = np.square(shaft), {name.lower() for name in _pressed(load)}
+    share = (inner * ("inner" in walls) - outer * ("outer" in walls)) / (outer - inner)
+    return on_ends(model, lambda at: np.full(len(at), share * load.pressure))
+
+
+def _pressed(load: Pressure) -> Sequence[str]:
+    return load.on or ("inner",)
 
 
 def pin(load: Pin, pins: Pins, model: Model) -> Loading:
@@ -38,16 +70,26 @@ def pin(load: Pin, pins: Pins, model: Model) -> Loading:
         if push.bears and in_contact(load):
             continue  # found by contact, once the other forces are known
         faces = model.mesh.surfaces[push.surface]
-        on = surface(model.mesh.points, faces)
-        pattern = push.pattern(on.points)
-        if push.bears and load.distribution == "cos2":
-            pattern = pattern * np.linalg.norm(pattern, axis=1, keepdims=True)
-        tractions = pattern * push.force / (on.areas @ pattern[:, 1])
-        resultant = np.array([0, push.force, 0])
-        parts.append(
-            surface_loading(faces, on, with_resultant(on, tractions, resultant, push.through))
-        )
+        parts.append((_on_line if push.is_line else _on_faces)(load, push, faces, model))
     return total(parts)
+
+
+def _on_faces(load: Pin, push: Push, faces: Cells, model: Model) -> Loading:
+    on = surface(model.mesh.points, faces)
+    pattern = push.pattern(on.points)
+    if push.bears and load.distribution == "cos2":
+        pattern = pattern * np.linalg.norm(pattern, axis=1, keepdims=True)
+    tractions = pattern * push.force / (on.areas @ pattern[:, push.axis])
+    resultant = push.force * np.eye(3)[push.axis]
+    return surface_loading(faces, on, with_resultant(on, tractions, resultant, push.through))
+
+
+def _on_line(load: Pin, push: Push, faces: Cells, model: Model) -> Loading:
+    points, lines = model.mesh.points, edges(faces)
+    lines = lines[(np.abs(push.pattern(points)) < 1e-9 * np.ptp(points))[lines].all(axis=1)]
+    lengths = np.linalg.norm(points[lines[:, 1]] - points[lines[:, 0]], axis=1)
+    shares = np.bincount(lines.ravel(), np.outer(lengths, [1, 1, 4]).ravel(), len(points))
+    return Loading(np.outer(push.force * shares / shares.sum(), np.eye(3)[push.axis]))
 
 
 def traction(load: Traction, target: Target) -> Loading:
@@ -72,7 +114,7 @@ def force(load: Force, target: Target) -> Loading:
 
 
 def pressure(load: Pressure, target: Target) -> Loading:
-    model, faces = target.model, target.faces(load.on)
+    model, faces = target.model, target.faces(_pressed(load))
     if load.in_crack:
         cracks = _opening_on(faces, target)
         faces = joined(faces, chosen(cracks, ~np.isin(keys_of(cracks), keys_of(faces))))

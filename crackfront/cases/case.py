@@ -40,6 +40,7 @@ from crackfront.cases.loads import (
     Pressure,
     Spin,
     Tension,
+    Torsion,
     Traction,
     in_contact,
 )
@@ -54,8 +55,8 @@ DEFAULT_TOLERANCE = 0.005
 
 GEOMETRIES: dict[str, type[Geometry]] = {name: kind.geometry for name, kind in KINDS.items()}
 _LOADS = (
-    Tension, Bending, Pin, CrackFace, Traction, Pressure, Force, Displacement, Gravity, Spin,
-    Temperature, DeckStep,
+    Tension, Bending, Torsion, Pin, CrackFace, Traction, Pressure, Force, Displacement, Gravity,
+    Spin, Temperature, DeckStep,
 )  # fmt: skip
 LOADS: dict[str, type[Load]] = {load.kind: load for load in _LOADS}
 

@@ -8,7 +8,8 @@ from crackfront.cases.geometries import body_of, kind_of
 from crackfront.cases.geometries.geometry import Geometry
 from crackfront.cases.geometries.mesh_file import MeshFile, history_of, step_of
 from crackfront.cases.geometries.part import Part, face_named
-from crackfront.cases.loads import DeckStep, Load, OnFaces, in_contact
+from crackfront.cases.geometries.pipe import Pipe
+from crackfront.cases.loads import DeckStep, Load, OnFaces, Pressure, in_contact
 from crackfront.cases.materials import Material, Region
 from fem.errors import require
 
@@ -26,8 +27,11 @@ def check_load(load: Load, geometry: Geometry) -> None:
         key = "interference" if getattr(load, "interference", None) else "clearance"
         require(
             bool(pins and pins.seat),
-            f"a pin's {key} needs a hole_crack; {geometry.kind} has no contact",
+            f"a pin's {key} needs a hole with a crack at it; {geometry.kind} has no contact",
         )
+    if isinstance(load, Pressure) and not isinstance(geometry, Pipe):
+        require(bool(load.on), "a pressure needs the key 'on', the faces that it acts on")
+        require(load.capped is None, f"capped is for a pipe, not a {geometry.kind}")
     if isinstance(load, CrackFace) and load.on is not None:
         require(
             bool(body_of(geometry).source), f"'on' names sets of a mesh; {geometry.kind} has none"

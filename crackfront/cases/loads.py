@@ -42,6 +42,15 @@ class Bending(Load):
     """"z": tension at +x. "x": tension at the front face, that of least z"""
 
 
+class Torsion(Load):
+    """A shear on both ends of a pipe or a bar, whose torque at +y points toward +y."""
+
+    kind: ClassVar[str] = "torsion"
+
+    stress: Number
+    """at the outer fibre"""
+
+
 class Pin(Load):
     """A force through the pin holes of a C(T), or toward +y at a hole, where the -y end reacts."""
 
@@ -98,7 +107,11 @@ class Traction(OnFaces):
 class Pressure(OnFaces):
     kind: ClassVar[str] = "pressure"
 
+    on: Names = ()
+    """in a pipe its inside, unless given"""
     pressure: Number
+    capped: StrictBool | None = None
+    """whether a pipe's ends carry the pressure too; they do unless it is false"""
     in_crack: StrictBool = True
     """whether it enters the cracks that open on those faces"""
 

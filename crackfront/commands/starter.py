@@ -24,21 +24,22 @@ _FACE = """\
 
 _GROWTH = """\
 # For: crackfront grow THIS_FILE. These constants are BS 7910's for steels in air; use your own.
+# The law has units, so the case must state its own at the top.
 # [growth]
 # load = "pull"
 # R = 0.1                     # it cycles between R and 1; or: sequence = "flight.txt"
-# law = { kind = "paris", C = 5.21e-13, m = 3, units = "mm-MPa" }  # set units at the top too
+# law = { kind = "paris", C = 5.21e-13, m = 3, units = "mm-MPa" }
 # toughness = 2000.0          # stop when K_max reaches this"""
 
 
 def starter(name: str) -> str:
     kind = KINDS[own_key(name, list(KINDS), "kind")]
     geometry = kind.geometry
+    keys = _keys(geometry, geometry.example, kind.example_keys)
     sections = [
         "# Run with: crackfront run THIS_FILE. Use any consistent units; these are N, mm and MPa.\n"
         f'# units = "mm-MPa"            # optional: {", ".join(UNITS)}',
-        f'[geometry]\nkind = "{geometry.kind}"\n{_keys(geometry, geometry.example)}'
-        + f"\n{kind.example_tables}".rstrip(),
+        f'[geometry]\nkind = "{geometry.kind}"\n{keys}' + f"\n{kind.example_tables}".rstrip(),
         f"[material]\n{_keys(Material, {'E': 70000.0, 'nu': 0.3})}",
         f'[[loads]]\nname = "pull"\n{kind.example_load}',
         *[_FACE] * ("crack_face" in kind.loads),
@@ -48,12 +49,12 @@ def starter(name: str) -> str:
     return "\n\n".join(sections) + "\n"
 
 
-def _keys(spec: type[Spec], values: dict[str, object]) -> str:
+def _keys(spec: type[Spec], values: dict[str, object], used: tuple[str, ...] = ()) -> str:
     """Each key with its description; the optional ones commented out."""
     lines, descriptions = [], _descriptions(spec)
     for key, value in values.items():
-        field = spec.model_fields[key]
-        line = f"{'' if field.is_required() else '# '}{key} = {json.dumps(value)}"
+        is_used = spec.model_fields[key].is_required() or key in used
+        line = f"{'' if is_used else '# '}{key} = {json.dumps(value)}"
         lines.append(f"{line:<28}  # {descriptions[key]}" if key in descriptions else line)
     return "\n".join(lines)
 

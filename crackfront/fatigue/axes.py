@@ -3,20 +3,23 @@
 import numpy as np
 
 from crackfront.fatigue.front import Front
-from fem.arrays import Floats
+from fem.arrays import Field, Floats
 
 _STRAIGHT = 0.02  # what one axis moves a front by, over the other, below which it does not count
 _TWINS = 0.9  # of an axis' one end, that the other must reach to count
 
 
-def by_the_axes(front: Front, advance: Floats, origin: Floats, axes: Floats) -> Floats:
-    """The markers' advance when each axis grows as its faster end does. `axes` are (2, 2).
+def by_the_axes(front: Front, advance: Floats, placed: Field) -> Floats:
+    """The markers' advance when each axis grows as its faster end does.
 
-    A straight front moves by its mean.
+    `placed` gives points their x and z along the axes. A straight front moves by its mean.
     """
     u = front.finely(16)
-    places = (front.at(u) - origin) @ axes.T
-    stretches = places * (front.normals(u) @ axes.T)  # the advance for a unit strain of each axis
+    points, nudge = front.at(u), 1e-6 * front.length
+    places = placed(points)
+    normals = (placed(points + nudge * front.normals(u)) - places) / nudge
+    # The advance for a unit strain of each axis. The axes may bend, but are square to each other.
+    stretches = places * normals / np.sum(normals**2, axis=1, keepdims=True)
     reaches = np.abs(stretches).max(axis=0)
     if reaches.min() < _STRAIGHT * reaches.max():
         return np.full(len(advance), front.lengths @ advance / front.length)

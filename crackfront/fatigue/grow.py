@@ -151,7 +151,7 @@ def _plane(problem: Problem, number: int) -> Plane:
     """About the origin of its first crack."""
     section = problem.sections[number]
     crack = min(each.front.crack for each in problem.first.fronts if each.front.plane == number)
-    origin = section.frame.flat(problem.growable.origins[crack])
+    origin = section.frame.flat(problem.growable.charts[crack].origin)
     loops = tuple(loop - origin for loop in section.loops)
     return Plane(section.frame.lifted(origin), section.frame.axes[::2], loops)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -118,11 +118,8 @@ class Problem:
         return March(stage, self.cycling, self.sections, inset, self.reason, constrained, coarse)
 
     def sizes(self, fronts: Sequence[Front]) -> dict[str, float]:
-        reaches = []
-        for front in fronts:
-            origin, axes = self._axes(front)
-            reaches.append(np.abs((front.line() - origin) @ axes.T).max(axis=0))
-        return dict(zip(self.growable.sizes, np.max(reaches, axis=0).tolist(), strict=False))
+        reaches = np.max([np.abs(self._places(f, f.line())).max(axis=0) for f in fronts], axis=0)
+        return {key: float(reaches[axis]) for key, axis in self.growable.sizes.items()}
 
     def reason(self, march: March, state: State) -> str:
         is_over = state.cycles >= (self.growth.cycles or np.inf)
@@ -159,11 +156,10 @@ class Problem:
             self._net_stresses[solved] = max(stresses)
         return self._net_stresses[solved]
 
-    def _axes(self, front: Front) -> tuple[Floats, Floats]:
-        """The origin, x and z of its initial crack, in its plane."""
-        frame = self.sections[front.plane].frame
-        axes = self.outlines[front.crack].axes[::2] @ frame.axes[::2].T
-        return frame.flat(self.growable.origins[front.crack]), axes
+    def _places(self, front: Front, points: Floats) -> Floats:
+        """Points (p, 2) of its plane, in the x and z of its initial crack."""
+        lifted = self.sections[front.plane].frame.lifted(points)
+        return np.transpose(self.growable.charts[front.crack].coordinates(lifted))
 
     def _by_the_axes(self, front: Front, advance: Floats) -> Floats:
-        return by_the_axes(front, advance, *self._axes(front))
+        return by_the_axes(front, advance, partial(self._places, front))

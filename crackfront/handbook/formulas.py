@@ -60,3 +60,15 @@ def kink_angle(k1: Floats, k2: Floats, error: Floats) -> Floats:
     opening = k1.clip(0)
     angle = -2 * np.degrees(np.arctan2(2 * k2, opening + np.hypot(opening, np.sqrt(8) * k2)))
     return np.where(np.maximum(opening, np.abs(k2)) <= np.nan_to_num(error), np.nan, angle + 0.0)
+
+
+def three_point_bend(ratio: float) -> float:
+    """K B W^1.5 / (P S) with S = 4 W, at any a / W, within 0.5% (Srawley, 1976; ASTM E399)."""
+    top = 1.99 - ratio * (1 - ratio) * np.polyval([2.7, -3.93, 2.15], ratio)
+    return float(1.5 * np.sqrt(ratio) * top / ((1 + 2 * ratio) * (1 - ratio) ** 1.5))
+
+
+def ring_in_bar(ratio: float) -> float:
+    """K / (S sqrt(pi a)) in tension, at any a / R, within 1% (Benthem and Koiter, 1973)."""
+    left = 1 - ratio
+    return float(np.polyval([0.731, -0.363, 3 / 8, 1 / 2, 1], left) / (2 * left**1.5))

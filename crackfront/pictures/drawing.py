@@ -39,11 +39,11 @@ def sheet_drawing(sheet: ClosedForm) -> Figure:
 
 def _plan(axes: Any, drawing: Drawing, model: Model) -> None:
     points = model.mesh.points
-    outline = points[_creases(points, skin(model.mesh.cells))][..., :2]
-    crack = points[edges(model.crack.upper)][..., :2]
-    axes.add_collection(LineCollection(list(outline), color="0.2", lw=0.8))
+    outline = points[_creases(points, skin(model.mesh.cells))][..., drawing.view]
+    crack = points[edges(model.crack.upper)][..., drawing.view]
+    axes.add_collection(LineCollection([*outline, *drawing.lines], color="0.2", lw=0.8))
     axes.add_collection(LineCollection(list(crack), color=_CRACK, lw=2.5, capstyle="round"))
-    box = np.array([points.min(axis=0), points.max(axis=0)])[:, :2]
+    box = np.array([points.min(axis=0), points.max(axis=0)])[:, drawing.view]
     (left, bottom), (right, top), gap = *box, 0.08 * np.ptp(box, axis=0).max()
     overall = [
         Dimension(f"{right - left:g}", "bottom", left, right),
@@ -55,7 +55,8 @@ def _plan(axes: Any, drawing: Drawing, model: Model) -> None:
         arrow = {"arrowstyle": "->", "color": _INK}
         label = right + gap / 2, rim[1] - gap
         axes.annotate(f"R {hole.radius:g}", rim, label, color=_INK, arrowprops=arrow)
-    _finish(axes, "x", "y", "plan", drawing.plan_values)
+    across, up = ("xyz"[axis] for axis in drawing.view)
+    _finish(axes, across, up, "plan", drawing.plan_values)
 
 
 def _section(axes: Any, body: Body, model: Model) -> None:

@@ -1,6 +1,7 @@
 """A solid and its cracks as plain data, which can go to another process or machine."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +19,42 @@ class CadFile:
         return self.name
 
 
+class Frustum(NamedTuple):
+    """A cylinder or a cone."""
+
+    start: Floats
+    end: Floats
+    radii: tuple[float, float]
+
+    @property
+    def corners(self) -> Floats:
+        across = max(self.radii) * (self.start == self.end)  # it lies along an axis
+        return np.array([self.start - across, self.end + across])
+
+
+class Prism(NamedTuple):
+    profile: Floats  # (p, i), around a plane face
+    along: Floats
+    arcs: tuple[int, ...] = ()  # the points that are the middles of arcs, and not corners
+
+    @property
+    def corners(self) -> Floats:
+        return np.vstack([self.profile, self.profile + self.along])
+
+
 @dataclass(frozen=True)
 class Blocks:
-    """Boxes that are joined, less holes along z: the solids of the built-in kinds."""
+    """The solid of a built-in kind: boxes and other shapes, less holes along z and other cuts."""
 
-    boxes: tuple[tuple[Floats, Floats], ...]  # the low and the high corner of each
+    boxes: tuple[tuple[Floats, Floats], ...] = ()  # the low and the high corner of each
     holes: tuple[tuple[float, float, float], ...] = ()  # x, y and the radius
+    shapes: tuple[Frustum | Prism, ...] = ()
+    cuts: tuple[Frustum | Prism, ...] = ()
+
+    @property
+    def corners(self) -> Floats:
+        """Points (p, i) whose box holds it."""
+        return np.vstack([*map(np.array, self.boxes), *(each.corners for each in self.shapes)])
 
 
 @dataclass(frozen=True)

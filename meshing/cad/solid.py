@@ -11,13 +11,13 @@ import numpy as np
 from fem.arrays import Floats
 from fem.errors import InputError, require
 from fem.mesh import place
+from meshing.cad.blocks import WORKING_SIZE, build
 from meshing.cad.description import Blocks, CadFile
 
 OPTIONS: dict[str, float] = {
     "Geometry.OCCUnionUnify": 0
 }  # faces stay as the file has them, so that names hold
 _TRIES, _SCATTER = 5000, np.array([0.7548776662, 0.5698402910])  # multiples cover a square evenly
-_BLOCKS_SIZE = 1000  # OpenCASCADE's tolerances are absolute, and suit a part of about this size
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ class Solid:
 def load(gmsh: Any, shape: CadFile | Blocks, fused: bool = True) -> Solid:
     """One or more solids, and nothing else. Those that touch become one, or else share faces."""
     occ, notes = gmsh.model.occ, []
-    scale = _read(gmsh, shape) if isinstance(shape, CadFile) else _build(occ, shape)
+    scale = _read(gmsh, shape) if isinstance(shape, CadFile) else build(occ, shape)
     solids = occ.getEntities(3)
     require(
         bool(solids),
@@ -175,18 +175,5 @@ def _read(gmsh: Any, file: CadFile) -> float:
     boxes = np.array([gmsh.model.occ.getBoundingBox(*each) for each in solids]).reshape(-1, 3)
     if not solids or np.ptp(boxes, axis=0).max() > 10:
         return 1.0
-    gmsh.model.occ.dilate(solids, 0, 0, 0, *[_BLOCKS_SIZE] * 3)  # it may be in metres
-    return _BLOCKS_SIZE
-
-
-def _build(occ: Any, blocks: Blocks) -> float:
-    corners: Floats = np.concatenate(blocks.boxes)
-    scale = 2.0 ** np.round(np.log2(_BLOCKS_SIZE / np.ptp(corners, axis=0).max()))
-    parts = [(3, occ.addBox(*(scale * low), *(scale * (high - low)))) for low, high in blocks.boxes]
-    if len(parts) > 1:
-        parts = occ.fuse(parts[:1], parts[1:])[0]
-    bottom, height = scale * corners[:, 2].min(), scale * np.ptp(corners[:, 2])
-    for x, y, radius in scale * np.reshape(blocks.holes, (-1, 3)):
-        drill = occ.addCylinder(x, y, bottom - height, 0, 0, 3 * height, radius)
-        parts = occ.cut(parts, [(3, drill)])[0]
-    return float(scale)
+    gmsh.model.occ.dilate(solids, 0, 0, 0, *[WORKING_SIZE] * 3)  # it may be in metres
+    return WORKING_SIZE

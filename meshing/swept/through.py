@@ -25,7 +25,7 @@ from meshing.swept.merge import LooseBody, Planes
 from meshing.swept.rosette import arc, hub
 from meshing.swept.thickness_step import ThicknessStep, step_band, step_levels, without_overhang
 
-_ROSETTE = 0.65  # its radius over the room around the tip; more squeezes the cells outside it
+ROSETTE = 0.65  # its radius over the room around the tip; more squeezes the cells outside it
 _FLATTEST = 0.15  # a layer ends where it is this share of its ring's width, or of the thickness
 _FULL_RINGS = 3  # the rings that keep every layer, for the integral's domains
 _FILL_GROWTH = 0.6  # cells of the plan grow this share as fast as the rosette's rings
@@ -58,7 +58,7 @@ def through_crack(
 ) -> LooseBody:
     """Mesh a plate whose mid-plane is z = planes[2]. `thickness` is that at the front."""
     rooms = np.array([_room(tip, plate, step) for tip in tips])
-    sizes, surface = _ROSETTE * rooms, resolution.surface_size(thickness, rooms.min())
+    sizes, surface = ROSETTE * rooms, resolution.surface_size(thickness, rooms.min())
     radii = resolution.radii(surface / max(sizes))
     levels, needed = _levels(thickness, float(tips[0].position[0]), surface, step, resolution)
     on_front = levels[levels <= thickness / 2]
@@ -75,7 +75,7 @@ def through_crack(
     region = replace(plate, low=low, seams=_seams(tips, wakes, planes))
     seeds = plate_seeds(plate, resolution)
     band = step_band(plate, step, float(tips[0].position[0]), resolution) if step else None
-    plan = _plan(region, seeds, rims, band, thickness, resolution)
+    plan = plan_around(region, seeds, rims, band, thickness, resolution)
     outer = extrude(plan, np.r_[stacks[-1], levels[len(on_front) :]])
 
     body = LooseBody(
@@ -94,7 +94,7 @@ def _seams(tips: list[Tip], wakes: Floats, planes: Planes) -> tuple[Floats, ...]
     return tuple(s for s in seams if 1 not in planes and (0 not in planes or s[0, 0] > 0))
 
 
-def _plan(
+def plan_around(
     region: Region,
     seeds: Floats,
     rims: list[Floats],

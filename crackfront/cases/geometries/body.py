@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from crackfront.cases.geometries.chart import Chart
 from crackfront.cases.geometries.geometry import Geometry
 from crackfront.results.scale import Scale
 from fem.arrays import Field, Floats
@@ -76,13 +77,15 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Push:
-    """A force along y, spread over a named surface."""
+    """A force along an axis, spread over a named surface."""
 
     surface: str
     pattern: Field  # the traction at points of the surface, in any scale
     force: float
     through: Floats  # a point on the force's line
     bears: bool = False  # whether it is a pin's cosine pressure
+    axis: int = 1
+    is_line: bool = False  # whether it acts evenly on the edges where the pattern is zero
 
 
 class Seat(NamedTuple):
@@ -90,6 +93,13 @@ class Seat(NamedTuple):
 
     radius: float
     thickness: float
+
+
+class Shaft(NamedTuple):
+    """The radii of a body that is round about y."""
+
+    inner: float
+    outer: float
 
 
 @dataclass(frozen=True)
@@ -132,6 +142,8 @@ class Drawing:
     section_values: Mapping[str, float | None] = field(default_factory=dict)
     surfaces: tuple[float, float] | None = None  # z of the plate's two faces
     holes: Sequence[Hole] = ()  # whose radius is shown; without a mesh they are drawn too
+    view: tuple[int, int] = (0, 1)  # the plan's axes
+    lines: Sequence[Floats] = ()  # (p, 2), that the plan has beyond the mesh's sharp edges
 
 
 @dataclass(frozen=True)
@@ -139,8 +151,8 @@ class Growable:
     """A body as a solid, which can be meshed with any other front."""
 
     solid: CrackedSolid
-    origins: Floats  # (crack, i), from which each crack's sizes are measured
-    sizes: tuple[str, ...]  # their keys: along its x, and along its z if it has a depth
+    charts: tuple[Chart, ...]  # of each crack, in which its sizes are measured
+    sizes: Mapping[str, int]  # by their keys, 0 for one along x and 1 along z
     has_axes: bool  # whether every front is straight or elliptical
 
 
@@ -155,6 +167,7 @@ class Body:
     drawing: Drawing = Drawing()
     formulas: Callable[[Floats], Iterable[Formula]] = lambda points: ()  # in range, the best first
     pins: Pins | None = None
+    shaft: Shaft | None = None
     tip_functions: bool = False  # whether Heo's weight functions in x suit it
     source: RawMesh | None = None  # a user's mesh, with its named sets
     solid: CrackedSolid | None = None  # where the mesh is made from a CAD solid
@@ -210,5 +223,6 @@ class Kind:
     loads: tuple[str, ...] = ("tension", "bending", *ANY_BODY)
     faces: tuple[str, ...] = ("top", "bottom")  # of a built-in kind, that `on` may name
     example_load: str = 'kind = "tension"\nstress = 100.0'  # for the starter case
+    example_keys: tuple[str, ...] = ()  # optional keys that the starter case uses
     example_tables: str = ""  # what the starter case has beyond the geometry's plain keys
     has_levels: bool = True  # or else its mesh is given, and has no tolerance unless asked

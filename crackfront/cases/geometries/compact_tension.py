@@ -20,7 +20,6 @@ from crackfront.cases.geometries.body import (
 )
 from crackfront.cases.geometries.free_front import (
     Blank,
-    FreeFront,
     Slab,
     at_mouth,
     blank,
@@ -29,7 +28,14 @@ from crackfront.cases.geometries.free_front import (
     straight,
     with_solid,
 )
+from crackfront.cases.geometries.generated import on_its_solid
 from crackfront.cases.geometries.plate import along_x, bearing, bore, ends
+from crackfront.cases.geometries.side_grooves import (
+    Specimen,
+    groove_half_width,
+    grooved,
+    mean_thickness,
+)
 from crackfront.cases.spec import Positive
 from crackfront.handbook import formulas
 from crackfront.results.scale import Scale, root_length
@@ -43,7 +49,7 @@ from meshing.swept.thickness_step import ThicknessStep
 from meshing.swept.through import Tip, through_crack
 
 
-class CompactTension(FreeFront):
+class CompactTension(Specimen):
     """ASTM E399's proportions, with a sharp crack in place of the notch.
 
     +--------------+----+    y
@@ -63,12 +69,12 @@ class CompactTension(FreeFront):
         "step_position": 35.0,
         "step_thickness": 25.0,
         "cut_at_load_line": True,
+        "net_thickness": 10.0,
+        "groove_angle": 45.0,
     }
 
     width: Positive
     """W, from the load line to the back edge"""
-    thickness: Positive
-    """B; where there is a step, on the load line's side of it"""
     crack_length: Positive
     """a, from the load line"""
     half_height: Positive | None = None
@@ -96,6 +102,11 @@ class CompactTension(FreeFront):
         require(
             (step is None) == (self.step_thickness is None),
             "step_position and step_thickness must be given together",
+        )
+        require(not (step and self.net_thickness), "give side grooves or a step, not both")
+        require(
+            groove_half_width(self) <= 0.12 * w,
+            f"the side grooves must be at most 0.24 width ({0.24 * w:g}) wide, clear of the pins",
         )
         if step is not None:
             least = (0.01 if self.cut_at_load_line else 0.14) * w
@@ -129,7 +140,9 @@ def _step(specimen: CompactTension) -> ThicknessStep | None:
 
 def _front_thickness(specimen: CompactTension) -> float:
     step = _step(specimen)
-    return step.beyond if step and specimen.crack_length > step.position else specimen.thickness
+    if step and specimen.crack_length > step.position:
+        return step.beyond
+    return specimen.net_thickness or specimen.thickness
 
 
 def _body(specimen: CompactTension) -> Body:
@@ -146,7 +159,8 @@ def _body(specimen: CompactTension) -> Body:
     half = _front_thickness(specimen) / 2
     front = np.array(specimen.front or straight(span.length, -half, half))
     crack = crack_outline(0, at_mouth(front, _outline(specimen).low[0]), front)
-    return with_solid(body, specimen, _blank(specimen), crack)
+    body = with_solid(body, specimen, grooved(_blank(specimen), specimen), crack)
+    return on_its_solid(body) if specimen.net_thickness else body
 
 
 def _blank(specimen: CompactTension) -> Blank:
@@ -187,7 +201,7 @@ def _pushes(specimen: CompactTension, force: float) -> list[Push]:
 
 
 def _scale(specimen: CompactTension, force: float) -> Scale:
-    b, w = specimen.thickness, specimen.width
+    b, w = mean_thickness(specimen), specimen.width
     return Scale(force / (b * np.sqrt(w)), f"P / (B sqrt(W)), P = {force:g}, B = {b:g}, W = {w:g}")
 
 
@@ -195,7 +209,7 @@ def _formulas(specimen: CompactTension, points: Floats) -> Iterator[Formula]:
     ratio = specimen.crack_length / specimen.width
     plain = not (_step(specimen) or specimen.cut_at_load_line)
     if plain and np.isclose(_outline(specimen).high[1], 0.6 * specimen.width) and ratio >= 0.2:
-        k = formulas.compact_tension(ratio) / (specimen.thickness * np.sqrt(specimen.width))
+        k = formulas.compact_tension(ratio) * _scale(specimen, 1).value
         yield Formula("ASTM E399", {"pin": k})
 
 
@@ -211,7 +225,7 @@ def _drawing(specimen: CompactTension, span: Span) -> Drawing:
         plan,
         [along_x(span)],
         {"step_thickness": specimen.step_thickness},
-        {"thickness": specimen.thickness},
+        {"thickness": specimen.thickness, "net_thickness": specimen.net_thickness},
         (-half, half),
     )
 

@@ -12,6 +12,7 @@ from pydantic import model_validator
 
 from crackfront.cases.fronts import FrontInPlane, as_front, check_simple
 from crackfront.cases.geometries.body import Body, Growable
+from crackfront.cases.geometries.chart import Chart
 from crackfront.cases.geometries.geometry import Geometry
 from crackfront.cases.geometries.plate import Plate, direction
 from fem.arrays import Floats
@@ -130,11 +131,16 @@ def straight(x: float, bottom: float, top: float) -> Floats:
 def with_solid(body: Body, geometry: FreeFront, uncracked: Blank, *outlines: Outline) -> Body:
     """With a `front`, the solid takes the place of the kind's own mesh."""
     solid = CrackedSolid(uncracked[0], outlines, uncracked[1])
-    origins = [
-        each.lifted(-np.array(body.face.coordinates(each.centre), dtype=float)) for each in outlines
-    ]
-    sizes = tuple(span.key for span in body.spans)
-    body = replace(body, growable=Growable(solid, np.array(origins), sizes, not geometry.front))
+    charts = tuple(
+        Chart(each.lifted(-np.array(body.face.coordinates(each.centre), dtype=float)), each.axes)
+        for each in outlines
+    )
+    sizes = {span.key: axis for axis, span in enumerate(body.spans)}
+    return growing(body, geometry, Growable(solid, charts, sizes, not geometry.front))
+
+
+def growing(body: Body, geometry: FreeFront, growable: Growable) -> Body:
+    body, solid = replace(body, growable=growable), growable.solid
     if not geometry.front:
         return body
     _check_inside(solid)
@@ -151,7 +157,7 @@ def meshed_from(body: Body, solid: CrackedSolid, mesh: Callable[[Resolution], Mo
 def _check_inside(solid: CrackedSolid) -> None:
     """Points far outside the body are in other axes than the kind's."""
     assert isinstance(solid.shape, Blocks)
-    corners: Floats = np.concatenate(solid.shape.boxes)
+    corners = solid.shape.corners
     low, high = corners.min(axis=0), corners.max(axis=0)
     for outline in solid.outlines:
         for spline in outline.splines:
@@ -165,7 +171,7 @@ def _check_inside(solid: CrackedSolid) -> None:
 
 
 def _mesh(solid: CrackedSolid, resolution: Resolution) -> Model:
-    model = cad_model(solid, resolution)
+    model = built_in_model(solid, resolution)
     points, given = model.mesh.points, solid.outlines[0].splines[0]
     for front in model.crack.fronts:
         require(
@@ -173,7 +179,15 @@ def _mesh(solid: CrackedSolid, resolution: Resolution) -> Model:
             f"front: its points stop far short of the surface. Continued, it would run from "
             f"{place(points[front.nodes[0]])} to {place(points[front.nodes[-1]])}. Give all of it",
         )
-    fronts = sorted(model.crack.fronts, key=lambda front: -points[front.nodes, 0].mean())
+    return model
+
+
+def built_in_model(solid: CrackedSolid, resolution: Resolution) -> Model:
+    """With its fronts in the order and the direction of a swept mesh's."""
+    model = cad_model(solid, resolution)
+    places = (model.mesh.points[front.nodes].mean(axis=0) for front in model.crack.fronts)
+    keys = [tuple(-(place / np.ptp(model.mesh.points)).round(5)) for place in places]
+    fronts = [model.crack.fronts[k] for k in sorted(range(len(keys)), key=keys.__getitem__)]
     return replace(model, crack=replace(model.crack, fronts=tuple(map(_as_built_in, fronts))))
 
 

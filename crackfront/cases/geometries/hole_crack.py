@@ -13,22 +13,15 @@ from crackfront.cases.geometries.body import (
     Body,
     Dimension,
     Drawing,
-    Face,
     Formula,
     Kind,
-    Pins,
-    Push,
-    Seat,
     Span,
 )
+from crackfront.cases.geometries.bore_cracks import BoreCracks
 from crackfront.cases.geometries.elliptical import newman_raju_fit, parametric_angle
 from crackfront.cases.geometries.free_front import (
     FreeFront,
-    at_mouth,
-    crack_outline,
-    ellipse_outline,
     plate_blank,
-    straight,
     with_solid,
 )
 from crackfront.cases.geometries.geometry import require_ratio
@@ -37,7 +30,6 @@ from crackfront.cases.geometries.plate import (
     Plate,
     along_x,
     along_z,
-    bearing,
     bore,
     direction,
     ends,
@@ -45,7 +37,6 @@ from crackfront.cases.geometries.plate import (
 )
 from crackfront.cases.spec import Number, Positive, Whole
 from crackfront.handbook import newman_raju
-from crackfront.results.scale import Scale, elliptical_root_length, root_length
 from fem import arrays
 from fem.arrays import Floats
 from fem.errors import require
@@ -159,47 +150,27 @@ def _room(plate: HoleCrack) -> float:
     return float(distances.min()) - plate.hole_radius
 
 
+def _cracks(plate: HoleCrack) -> BoreCracks:
+    sizes = plate.hole_radius, plate.thickness, plate.crack_length, plate.ellipse_depth
+    return BoreCracks(*sizes, plate.cracks, plate.front, plate.angle)
+
+
 def _body(plate: HoleCrack) -> Body:
-    c, a, t = plate.crack_length, plate.ellipse_depth, plate.thickness
-    root = elliptical_root_length(c, a) if a else root_length(c)
-    spans: tuple[Span, ...] = (Span("crack_length", c, _room(plate)),)
-    if a and is_corner(plate):
-        spans += (Span("ellipse_depth", a, t),)
-    seat = Seat(plate.hole_radius, t)
+    cracks = _cracks(plate)
+    spans = tuple(filter(None, cracks.spans(_room(plate))))
     body = Body(
         mesh=partial(_mesh, plate),
-        face=_face(plate),
-        root=root,
+        face=cracks.face,
+        root=cracks.root,
         spans=spans,
         drawing=_drawing(plate, spans),
         formulas=partial(_formulas, plate),
-        pins=Pins(partial(_pushes, plate), partial(_scale, seat, root), root.value, seat),
+        pins=cracks.pins(plate.thickness),
         tip_functions=not is_corner(plate),
     )
-    return _with_solid(body, plate)
-
-
-def _with_solid(body: Body, plate: HoleCrack) -> Body:
-    r, c = plate.hole_radius, plate.crack_length
-    if plate.ellipse_depth and not plate.front:
-        first = ellipse_outline(0, r, (c, plate.ellipse_depth), plate.angle)
-    else:
-        front = np.add(plate.front or straight(c, 0, plate.thickness), [r, 0])
-        first = crack_outline(0, at_mouth(front, r), front, degrees=plate.angle)
-    # The second is the first turned about the hole, but with the same upper side.
-    second = replace(first, centre=first.centre * [-1, -1, 1], axes=first.axes * [[-1], [1], [1]])
     blocks, faces = plate_blank(plate, _outline(plate))
-    faces |= {"bore": np.array([[0, r, plate.thickness / 2]])}
-    return with_solid(body, plate, (blocks, faces), *(first, second)[: plate.cracks])
-
-
-def _face(plate: HoleCrack) -> Face:
-    outward = direction(plate.angle)
-    return Face(
-        lambda p: (np.abs(p[..., :2] @ outward) - plate.hole_radius, p[..., 2]),
-        (plate.crack_length, min(plate.ellipse_depth or np.inf, plate.thickness)),
-        crack=lambda p: 1.0 + (p[..., :2] @ outward < 0),
-    )
+    faces |= {"bore": np.array([[0, plate.hole_radius, plate.thickness / 2]])}
+    return with_solid(body, plate, (blocks, faces), *(outline for _, outline in cracks.cracks))
 
 
 def _planes(plate: HoleCrack) -> Planes:
@@ -228,19 +199,9 @@ def _mesh(plate: HoleCrack, resolution: Resolution) -> Model:
     return meshed(4)
 
 
-def _pushes(plate: HoleCrack, force: float) -> list[Push]:
-    pin = bearing("bore", _outline(plate).holes[0], force, plate.thickness / 2)
-    return [pin, Push("bottom", lambda p: 0 * p + [0, 1, 0], -force, pin.through)]
-
-
-def _scale(seat: Seat, root: Scale, force: float) -> Scale:
-    stress = force / (2 * seat.radius * seat.thickness)
-    return Scale(stress * root.value, f"S {root.formula}, S = P / (2 R t) = {stress:g}")
-
-
 def _formulas(plate: HoleCrack, points: Floats) -> Iterator[Formula]:
     if is_corner(plate) and plate.angle % 180 == 0:
-        face, outline, r = _face(plate), _outline(plate), plate.hole_radius
+        face, outline, r = _cracks(plate).face, _outline(plate), plate.hole_radius
         (c, a), phi = face.size, parametric_angle(face, points)
         k = newman_raju.hole_corner(a, c, plate.thickness, plate.width / 2, r, plate.cracks, phi)
         height = 2 * min(outline.high[1], -outline.low[1])

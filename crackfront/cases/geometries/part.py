@@ -19,6 +19,7 @@ from crackfront.base.limits import CRACKS
 from crackfront.base.units import Units
 from crackfront.cases.fronts import FrontInSpace, Points, as_points, check_simple
 from crackfront.cases.geometries.body import ANY_BODY, Body, Face, Growable, Kind, plane_axes
+from crackfront.cases.geometries.chart import Chart
 from crackfront.cases.geometries.geometry import Geometry, require_ratio
 from crackfront.cases.spec import Direction, Positive, Spec, Vector, file_path
 from crackfront.cases.supports import Support, fixings
@@ -166,8 +167,8 @@ def _body(part: Part) -> Body:
         solid=solid,
         growable=Growable(
             solid,
-            np.array([outline.centre for outline in outlines]),
-            ("half_length", "half_depth"),
+            tuple(Chart(outline.centre, outline.axes) for outline in outlines),
+            {"half_length": 0, "half_depth": 1},
             all(outline.half_axes for outline in outlines),
         ),
         fixings=tuple((name.lower(), way) for name, way in fixings(part.supports)),

@@ -1,0 +1,134 @@
+"""One or two cracks at a hole that is centred on x = y = 0, in any kind of body."""
+
+from dataclasses import replace
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from crackfront.cases.geometries.body import Body, Face, Pins, Push, Seat, Span
+from crackfront.cases.geometries.chart import Chart
+from crackfront.cases.geometries.free_front import Blank, FreeFront, at_mouth, straight
+from crackfront.cases.geometries.generated import solid_body
+from crackfront.cases.geometries.geometry import require_ratio
+from crackfront.cases.geometries.plate import bearing, direction
+from crackfront.cases.spec import Positive, Whole
+from crackfront.results.scale import Scale, elliptical_root_length, root_length
+from fem.arrays import Floats
+from fem.errors import require
+from meshing.cad.description import Outline
+from meshing.swept.fill import Hole
+
+
+class BoreCracks(NamedTuple):
+    """Their x runs outward from the bore, and their z from `start`."""
+
+    radius: float
+    thickness: float
+    length: float
+    depth: float | None  # of an ellipse; else the front is straight
+    number: int
+    front: Any = None
+    angle: float = 0.0
+    start: float = 0.0
+
+    @property
+    def root(self) -> Scale:
+        length, depth = self.length, self.depth
+        return elliptical_root_length(length, depth) if depth else root_length(length)
+
+    @property
+    def is_corner(self) -> bool:
+        return self.start + (self.depth or np.inf) < self.thickness
+
+    @property
+    def face(self) -> Face:
+        outward = direction(self.angle)
+        return Face(
+            lambda p: (np.abs(p[..., :2] @ outward) - self.radius, p[..., 2] - self.start),
+            (self.length, min(self.depth or np.inf, self.thickness)),
+            crack=lambda p: 1.0 + (p[..., :2] @ outward < 0),
+        )
+
+    @property
+    def cracks(self) -> list[tuple[Chart, Outline]]:
+        """The second is the first turned about the hole, but with the same upper side."""
+        x, normal = (np.r_[direction(self.angle + turn), 0] for turn in (0, 90))
+        ways = (1, -1)[: self.number]
+        charts = [
+            Chart(
+                way * self.radius * x + [0, 0, self.start], np.array([way * x, normal, [0, 0, 1]])
+            )
+            for way in ways
+        ]
+        if self.depth and not self.front:
+            return [(chart, chart.ellipse(self.length, self.depth)) for chart in charts]
+        front = np.array(self.front or straight(self.length, 0, self.thickness) - [0, self.start])
+        return [(chart, chart.outline(at_mouth(front), front)) for chart in charts]
+
+    def spans(self, room: float) -> tuple[Span, Span | None]:
+        deep = Span("ellipse_depth", self.depth or 0, self.thickness - self.start)
+        return Span("crack_length", self.length, room), deep if self.is_corner else None
+
+    def pins(self, bearing_depth: float) -> Pins:
+        """The -y end reacts. The pin bears from z = 0 to this depth."""
+        hole, root = Hole(np.zeros(2), self.radius), self.root
+
+        def pushes(force: float) -> list[Push]:
+            pin = bearing("bore", hole, force, bearing_depth / 2)
+            return [pin, Push("bottom", lambda p: 0 * p + [0, 1, 0], -force, pin.through)]
+
+        def scale(force: float) -> Scale:
+            stress = force / (2 * self.radius * self.thickness)
+            return Scale(stress * root.value, f"S {root.formula}, S = P / (2 R t) = {stress:g}")
+
+        return Pins(pushes, scale, root.value, Seat(self.radius, bearing_depth))
+
+
+class AtBore(FreeFront):
+    """The keys of such cracks."""
+
+    hole_radius: Positive
+    """R"""
+    crack_length: Positive
+    """c, from the bore"""
+    ellipse_depth: Positive | None = None
+    """a: a corner crack below the thickness, an arc above it; else a straight front"""
+    cracks: Annotated[Whole, Field(ge=1, le=2)] = 1
+    """1, or 2 on opposite sides"""
+
+    @staticmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        return {"crack_length": x.max()}
+
+
+def check_cracks(cracks: BoreCracks, room: float) -> None:
+    c, a, t = cracks.length, cracks.depth, cracks.thickness
+    require_ratio("hole_radius / thickness", cracks.radius / t, 0.2, 10)
+    require(
+        c <= 0.9 * room,
+        f"crack_length ({c:g}) must be at most 90% of the way from the bore to the edge ({room:g})",
+    )
+    require_ratio("crack_length / thickness", c / t, 0.02, 50)
+    if a:
+        left = t - cracks.start
+        require(
+            not 0.95 * left < a < 1.05 * left,
+            f"ellipse_depth ({a:g}) must differ by 5% or more from the way to the back ({left:g})",
+        )
+        require_ratio("ellipse_depth / crack_length", a / c, 0.1, 10)
+
+
+def bore_body(geometry: AtBore, cracks: BoreCracks, blank: Blank, room: float, **rest: Any) -> Body:
+    """`blank` lacks the hole."""
+    blocks, faces = blank
+    depth = rest.pop("bearing_depth", cracks.thickness)
+    drilled = replace(blocks, holes=((0.0, 0.0, cracks.radius),))
+    bore = {"bore": np.array([[*cracks.radius * direction(cracks.angle + 80), depth / 2]])}
+    own = {"face": cracks.face, "root": cracks.root, "pins": cracks.pins(depth)}
+    return solid_body(
+        geometry, (drilled, faces | bore), cracks.cracks, cracks.spans(room), **own, **rest
+    )
+
+
+BORE_SYMBOLS = {"a": "ellipse_depth", "c": "crack_length", "r": "hole_radius"}

@@ -1,0 +1,147 @@
+"""A pipe, with an axial or a circumferential crack."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from crackfront.cases.geometries.body import Body, Kind, Shaft, Span
+from crackfront.cases.geometries.chart import Chart, chart_at
+from crackfront.cases.geometries.free_front import FreeFront, straight
+from crackfront.cases.geometries.generated import face_of, solid_body
+from crackfront.cases.geometries.geometry import require_ratio
+from crackfront.cases.geometries.shaft import (
+    SHAFT_LOADS,
+    shaft_blank,
+    shaft_drawing,
+    with_ring_mesh,
+)
+from crackfront.cases.spec import Axis, Positive
+from crackfront.results.scale import elliptical_root_length, root_length
+from fem.arrays import Floats
+from fem.errors import require
+from meshing.cad.description import Outline
+
+
+class Pipe(FreeFront):
+    """Its axis is y, and the crack is centred on y = 0 at +x, where bending about z opens it.
+
+    The crack's own z runs through the wall from the cracked side, and its x along that surface.
+    """
+
+    kind: ClassVar[str] = "pipe"
+    example: ClassVar[dict[str, object]] = {
+        "outer_radius": 110.0,
+        "thickness": 10.0,
+        "length": 400.0,
+        "orientation": "axial",
+        "side": "inner",
+        "half_length": 8.0,
+        "depth": 4.0,
+    }
+
+    outer_radius: Positive
+    thickness: Positive
+    """of the wall"""
+    length: Positive
+    """whole size along y"""
+    orientation: Annotated[Literal["axial", "circumferential"], Axis]
+    """axial or circumferential"""
+    side: Annotated[Literal["inner", "outer"] | None, Axis] = None
+    """inner or outer: where a surface crack opens"""
+    half_length: Positive | None = None
+    """c, on that surface, or at mid wall; without it the crack runs all round"""
+    depth: Positive | None = None
+    """a; without it the crack goes through the wall"""
+
+    @staticmethod
+    def _sizes_of(x: Floats, z: Floats) -> dict[str, float]:
+        return {"half_length": np.ptp(x) / 2, "depth": z.max()}
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        t, a, c = self.thickness, self.depth, self.half_length
+        require_ratio("outer_radius / thickness", self.outer_radius / t, 1.5, 101)
+        require_ratio("length / thickness", self.length / t, 4, 5000)
+        require(bool(a or c), "give half_length, depth, or both")
+        require(
+            bool(c) or self.orientation == "circumferential",
+            "an axial crack needs a half_length. Only a circumferential one can run all round",
+        )
+        require(not a or bool(self.side), 'a crack with a depth needs side = "inner" or "outer"')
+        if a:
+            require_ratio("depth / thickness", a / t, 0.02, 0.95)
+        if a and c:
+            require_ratio("depth / half_length", a / c, 0.05, 5)
+        if c:
+            require_ratio("half_length / thickness", c / t, 0.1 * (not a), 100)
+            most = 0.8 * _room(self)
+            way = "half the length" if self.orientation == "axial" else "the way half round"
+            require(c <= most, f"half_length ({c:g}) must be at most 80% of {way} ({most:g})")
+        return self
+
+
+def _shaft(pipe: Pipe) -> Shaft:
+    return Shaft(pipe.outer_radius - pipe.thickness, pipe.outer_radius)
+
+
+def _chart(pipe: Pipe) -> Chart:
+    """A through crack's z starts on the inside."""
+    is_outer = pipe.side == "outer" and bool(pipe.depth)
+    radius, way = _shaft(pipe)[is_outer], -1 if is_outer else 1
+    if pipe.orientation == "axial":
+        return chart_at([radius, 0, 0], [0, 0, 1], [way, 0, 0])
+    middle = 0 if pipe.depth else pipe.thickness / 2
+    return chart_at([radius, 0, 0], [0, 1, 0], [way, 0, 0], axis=-way * radius, true_at=middle)
+
+
+def _room(pipe: Pipe) -> float:
+    chart = _chart(pipe)
+    return pipe.length / 2 if chart.axis is None else np.pi * abs(chart.axis - chart.true_at)
+
+
+def _outline(pipe: Pipe, chart: Chart) -> Outline:
+    t, a, c = pipe.thickness, pipe.depth, pipe.half_length
+    if pipe.front:
+        front = np.array(pipe.front)
+        return chart.outline((front[[0, -1], 0].mean(), 0), front)
+    if a:
+        return chart.ellipse(c, a) if c else chart.ring(a)
+    assert c
+    return chart.outline((0, t / 2), straight(c, 0, t), straight(-c, 0, t))
+
+
+def _body(pipe: Pipe) -> Body:
+    shaft, chart, a, c = _shaft(pipe), _chart(pipe), pipe.depth, pipe.half_length
+    along = Span("half_length", c, _room(pipe)) if c else None
+    deep = Span("depth", a, pipe.thickness) if a else None
+    body = solid_body(
+        pipe,
+        shaft_blank(shaft, pipe.length),
+        [(chart, _outline(pipe, chart))],
+        (along, deep),
+        face=face_of(chart, c or _room(pipe), a or pipe.thickness),
+        root=elliptical_root_length(c, a) if a and c else root_length(a or c or 0),
+        drawing=shaft_drawing(shaft, pipe.length, along, deep),
+        shaft=shaft,
+    )
+    if c or not a:
+        return body
+    return with_ring_mesh(body, pipe.length, chart.lifted(np.array([0, a]))[0], chart.origin[0])
+
+
+KIND = Kind(
+    Pipe,
+    _body,
+    symbols={
+        "a": "depth",
+        "c": "half_length",
+        "t": "thickness",
+        "r": "outer_radius",
+        "l": "length",
+    },
+    loads=SHAFT_LOADS,
+    faces=(*Kind.faces, "inner", "outer"),
+    example_load='kind = "pressure"\npressure = 10.0',
+    example_keys=("side", "half_length", "depth"),
+)

@@ -1,0 +1,109 @@
+"""Pipes, bars, lugs, countersunk holes, welds and specimens, against published values."""
+
+import numpy as np
+import pytest
+from helpers import QUICK, solve
+
+import crackfront as cf
+from crackfront.cases.geometries import KINDS, body_of
+from crackfront.cases.geometries.chart import chart_at
+from crackfront.fatigue.section import cracks_of, sections_of
+
+PIPE = {"outer_radius": 11, "thickness": 1, "length": 60}
+POWERS = cf.CrackFace(name="0", normal=1), cf.CrackFace(name="1", normal=[0, 1], variable="z")
+BEND = cf.Bending(name="bend", stress=1)
+
+
+def peaks(result, depth):
+    return [c.K1.max() / np.sqrt(np.pi * depth) for c in result.curves if c.method == "integral"]
+
+
+def test_a_ring_inside_a_pipe():
+    """Chapuliot's values. A capped pressure adds Lame's axial stress to its own on the faces."""
+    pipe = cf.Pipe(**PIPE, orientation="circumferential", side="inner", depth=0.4)
+    pressures = [cf.Pressure(name=str(each), pressure=1, capped=each) for each in (None, False)]
+    uniform, linear, bent, capped, open_ended = peaks(
+        solve(pipe, *POWERS, BEND, *pressures, level=1), 0.4
+    )
+    assert [uniform, linear, bent] == pytest.approx([1.583, 0.861, 1.436], rel=0.02)
+    assert (capped, open_ended) == pytest.approx((uniform * (1 + 100 / 21), uniform), rel=0.002)
+
+
+def test_a_deep_ring_in_a_twisted_bar():
+    """The ligament's own torque gives K3 = 3 T / (4 sqrt(pi) b^2.5) as it becomes small."""
+    bar = cf.RoundBar(diameter=2, length=6, depth=0.85, ring=True)
+    curve = solve(bar, cf.Torsion(stress=2 / np.pi), level=1).curve()
+    assert np.abs(curve.K3) == pytest.approx(0.75 / np.sqrt(np.pi) / 0.15**2.5, rel=0.005)
+
+
+def test_a_bend_specimen_in_the_plane():
+    bar = cf.SingleEdgeBend(width=2, thickness=1, crack_length=1)
+    result = solve(bar, cf.Pin(force=5), nu=0, **QUICK)
+    assert result.curve().K1 / result.curve().scale == pytest.approx(2.6625, rel=0.01)  # ASTM E399
+    assert pytest.approx(2.6625 * 5 * 8 / 2**1.5, rel=1e-4) == result.curve(method="handbook").K1
+
+
+@pytest.mark.slow
+def test_a_surface_crack_follows_the_wall():
+    pipe = cf.Pipe(**PIPE, orientation="circumferential", side="outer", depth=0.4, half_length=0.8)
+    result = solve(pipe, *POWERS, BEND, **QUICK)
+    assert peaks(result, 0.4) == pytest.approx([0.966, 0.594, 0.945], rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_straight_crack_in_a_bent_bar():
+    curve = solve(cf.RoundBar(diameter=1, length=4, depth=0.2), BEND, **QUICK).curve()
+    assert curve.at(0.5).K1 / curve.scale == pytest.approx(0.872, rel=0.02)  # Shin and Cai
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_bent_chart(way):
+    chart = chart_at([10, 0, 0], [0, 1, 0], [way, 0, 0], axis=-10 * way)
+    point = chart.lifted(np.array([5 * np.pi, 2]))
+    assert (np.abs(point), chart.coordinates(point)) == (
+        pytest.approx([0, 0, 10 + 2 * way], abs=1e-12),
+        pytest.approx((5 * np.pi, 2)),
+    )
+    assert chart.axes_at(point)[2] == pytest.approx(way * point / np.linalg.norm(point))
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys", "area"),
+    [
+        ("pipe", {}, np.pi * 8 * 4 / 2),
+        ("pipe", {"orientation": "circumferential", "depth": None}, 2 * 8 * 10),
+        (
+            "pipe",
+            {"orientation": "circumferential", "half_length": None},
+            np.pi * (104**2 - 100**2),
+        ),
+        ("round_bar", {"half_length": None}, np.pi * (10**2 - 6**2)),
+        ("lug", {}, 2 * np.pi),
+        ("countersunk_hole", {"crack_at": "face"}, np.pi / 2),
+        ("weld_toe", {}, 5 * np.pi),
+        ("single_edge_bend", {}, 25 * 20),
+    ],
+)
+def test_each_has_the_crack_that_it_grows_from(kind, keys, area):
+    geometry = KINDS[kind].geometry
+    sections, fronts, _ = sections_of(body_of(geometry(**geometry.example | keys)).growable.solid)
+    assert sum(c.shape.area for c in cracks_of(sections, fronts)) == pytest.approx(area, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys", "cause"),
+    [
+        ("pipe", {"side": None}, "needs side"),
+        ("pipe", {"half_length": None}, "axial crack needs a half_length"),
+        ("pipe", {"depth": 9.9}, "depth / thickness"),
+        ("round_bar", {}, "only a depth"),
+        ("lug", {"crack_length": 11.5}, "90% of the way"),
+        ("countersunk_hole", {"countersink_depth": 4}, "countersink_depth / thickness"),
+        ("weld_toe", {"joint": "butt"}, "no attachment_thickness"),
+        ("single_edge_bend", {"net_thickness": 30}, "net_thickness / thickness"),
+    ],
+)
+def test_refused_by_name(kind, keys, cause):
+    geometry = KINDS[kind].geometry
+    with pytest.raises(cf.InputError, match=cause):
+        geometry(**geometry.example | keys)
