@@ -125,7 +125,9 @@ def _tracker(case: Case, store: str | Path | None, reuse: bool, status: Status) 
     assert growable
     status.solving("finding the section")
     sections, fronts, outlines = sections_of(growable.solid)
-    solver = Solver(solved, sections, outlines, status.solving, levels_of(case).ladder)
+    solver = Solver(
+        solved, growable.solid, sections, outlines, status.solving, levels_of(case).ladder
+    )
     if not stages:
         fronts = with_markers(sections, fronts, case.accuracy.inset)
         stages.append([first := solver(fronts, 1)])

@@ -28,8 +28,7 @@ def notes_on(
     yield from _on_the_path(problem, legs, states, marks, reused)
     yield from _on_the_loads(problem, marks)
     yield from problem.levels.history.notes
-    is_part = problem.case.geometry.kind == "part"  # or else its outline is no news
-    yield from (note for note in problem.first.notes if is_part or " has an area of " not in note)
+    yield from problem.first.notes
     later = (note for leg in legs for each in leg.march.stage.solved for note in each.notes)
     yield from [n for n in later if n.startswith(PREFIX) and n not in problem.first.notes][:1]
 

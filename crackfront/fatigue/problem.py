@@ -23,7 +23,7 @@ from crackfront.fatigue.march import March, State
 from crackfront.fatigue.net_section import net_stress
 from crackfront.fatigue.rates import own_toughness, rate_of
 from crackfront.fatigue.section import Section, cracks_of
-from crackfront.fatigue.solving import Solved, bearing
+from crackfront.fatigue.solving import Solved, yielding
 from crackfront.fatigue.stage import Stage
 from crackfront.fatigue.stepping import fineness
 from fem.arrays import Floats
@@ -151,7 +151,7 @@ class Problem:
                 cracked = shapely.union_all([crack.shape for crack in own]).buffer(
                     1e-9 * section.shape.length
                 )
-                ligament = shapely.difference(bearing(self.case, section, own), cracked)
+                ligament = shapely.difference(yielding(self.growable.solid, section, own), cracked)
                 stresses.append(net_stress(ligament, self.levels.factors @ solved.forces[plane].T))
             self._net_stresses[solved] = max(stresses)
         return self._net_stresses[solved]

@@ -21,7 +21,7 @@ from crackfront.results.curve import stations_of
 from crackfront.results.warning import PREFIX
 from fem.arrays import Floats, Mask
 from fem.errors import ComputeError
-from meshing.cad.description import Outline
+from meshing.cad.description import CrackedSolid, Outline
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,7 @@ class Solved:
 @dataclass(frozen=True)
 class Solver:
     case: Case  # with the load cases to solve
+    solid: CrackedSolid
     sections: Sequence[Section]
     outlines: Sequence[Outline]  # of the initial cracks
     progress: Callable[[str], None]
@@ -119,7 +120,8 @@ class Solver:
     def _forces(self, cracks: list[Crack], refined: Refined) -> Floats:
         found = []
         for plane, section in enumerate(self.sections):
-            net = bearing(self.case, section, [c for c in cracks if c.fronts[0].plane == plane])
+            own = [crack for crack in cracks if crack.fronts[0].plane == plane]
+            net = yielding(self.solid, section, own)
 
             def within(points: Floats, section: Section = section, net: Shape = net) -> Mask:
                 at = shapely.points(section.frame.flat(points))
@@ -141,9 +143,9 @@ def _mean_error(refined: Refined) -> float:
     return max(float(np.trapezoid(errors, front.s, axis=0).max()) for front, errors in pairs)
 
 
-def bearing(case: Case, section: Section, cracks: Sequence[Crack]) -> Shape:
+def yielding(solid: CrackedSolid, section: Section, cracks: Sequence[Crack]) -> Shape:
     """The section that can yield. In a part, pieces of it that have no crack may be far away."""
-    if case.geometry.kind != "part":
+    if not solid.is_part:
         return section.shape
     pieces = shapely.get_parts(section.shape)
     inside = shapely.MultiPoint([crack.shape.point_on_surface() for crack in cracks])

@@ -78,5 +78,5 @@ def has_own_axes(problem: Problem) -> bool:
     return any(
         load.table or load.field is None and (callable(load.normal) or np.size(load.normal) > 1)
         for load in loads
-        if isinstance(load, CrackFace) and problem.case.geometry.kind == "part"
+        if isinstance(load, CrackFace) and problem.growable.solid.is_part
     )

@@ -102,3 +102,8 @@ class CrackedSolid:
     outlines: tuple[Outline, ...]
     faces: dict[str, Floats] = field(default_factory=dict)  # by name, a point (p, i) on each
     solids: dict[str, Floats] = field(default_factory=dict)  # the same in each; they are not fused
+
+    @property
+    def is_part(self) -> bool:
+        """Or else it is a built-in kind's, whose pieces and cracks hold no surprise."""
+        return isinstance(self.shape, CadFile)

@@ -38,7 +38,7 @@ def cad_model(cracked: CrackedSolid, resolution: Resolution) -> Model:
         for chain, k, normal in chains
     )
     model = Model(mesh, Crack(upper, lower, fronts, RINGS), solids=solids)
-    return replace(model, notes=(*notes, *_found(model)))
+    return replace(model, notes=(*notes, *(_found(model) if cracked.is_part else ())))
 
 
 def _meshed(cracked: CrackedSolid, resolution: Resolution) -> Meshed:
