@@ -1,9 +1,10 @@
-"""Names for the array types in signatures."""
+"""Names for the array types in signatures, and vectors of unit length."""
 
 from collections.abc import Callable
 from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[Any]
 Ints = NDArray[Any]
@@ -11,3 +12,9 @@ Mask = Any  # an array of bool; NumPy's stubs cannot tell that any(axis=...) giv
 
 Field = Callable[[Floats], Floats]
 """A function of points (..., i)."""
+
+
+def unit(vectors: ArrayLike) -> Floats:
+    """(..., i)."""
+    vectors = np.asarray(vectors, dtype=float)
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats, Ints, unit
 from fem.crack import Front
 from fem.elements import LINE3
 
@@ -79,7 +79,7 @@ class FrontCurve:
         for index, normal in ((0, start), (-1, end)):
             if normal.any():  # exactly, however few the nodes
                 tangents[index] = normal * (normal @ tangents[index])
-        return self.front.sense * tangents / np.linalg.norm(tangents, axis=1, keepdims=True)
+        return self.front.sense * unit(tangents)
 
     def axes(self, u: Floats) -> Floats:
         """e1, e2 and e3, as (p, axis, i)."""

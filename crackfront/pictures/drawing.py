@@ -11,7 +11,7 @@ from matplotlib.patches import Circle
 from crackfront.cases.geometries.body import Body, ClosedForm, Dimension, Drawing
 from crackfront.cases.geometries.plate import direction
 from crackfront.pictures.figures import new_figure
-from fem.arrays import Floats
+from fem.arrays import Floats, unit
 from fem.mesh import Cells, edges, node_mask, skin
 from fem.model import Model
 
@@ -95,7 +95,7 @@ def _creases(points: Floats, faces: Cells) -> Floats:
         np.add.at(
             sums,
             block[:, element.corners :],
-            (normals / np.linalg.norm(normals, axis=1, keepdims=True))[:, None],
+            unit(normals)[:, None],
         )
     lines = edges(faces)
     return lines[np.linalg.norm(sums[lines[:, 2]], axis=1) < 2 * np.cos(np.radians(20))][
@@ -106,7 +106,7 @@ def _creases(points: Floats, faces: Cells) -> Floats:
 def _dimension(axes: Any, start: Any, end: Any, offset: float, text: str) -> None:
     """An arrow from start to end, moved `offset` to its left."""
     ends = np.array([start, end], dtype=float)
-    along = (ends[1] - ends[0]) / np.linalg.norm(ends[1] - ends[0])
+    along = unit(ends[1] - ends[0])
     shift = offset * np.array([-along[1], along[0]])
     for point in ends:
         axes.plot(*np.array([point, point + 1.2 * shift]).T, color=_INK, lw=0.5)

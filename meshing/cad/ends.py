@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.arrays import Floats, Mask
+from fem.arrays import Floats, Mask, unit
 from fem.errors import ComputeError
 from meshing.cad.path import Path
 from meshing.cad.triangles import nearest_on_segments, numbered
@@ -35,8 +35,8 @@ class Star:
     def offsets(self, angles: Floats) -> Floats:
         """From the centre to the rosette's wall, at angles from -pi to pi."""
         known, first = np.unique(np.r_[0, self.angles], return_index=True)
-        spokes = np.vstack([self.ligament, _unit(self.rim - self.centre)])[first]
-        ways = _unit(np.stack([np.interp(angles, known, each) for each in spokes.T], axis=-1))
+        spokes = np.vstack([self.ligament, unit(self.rim - self.centre)])[first]
+        ways = unit(np.stack([np.interp(angles, known, each) for each in spokes.T], axis=-1))
         heights, least = ways @ self.normal, _RISE * np.sin(angles)
         lifts = np.where(np.abs(heights) > _FLAT * np.abs(np.sin(angles)), 0, least - heights)
         return self.radius * (ways + lifts[:, None] * self.normal)
@@ -57,7 +57,7 @@ def star_at(path: Path, end: int, first: Floats, corners: Floats) -> Star:
     at_centre = (corners == centre).all(axis=2)
     triangles = at_centre.any(axis=1)
     rim = _ring(corners[triangles][~at_centre[triangles]].reshape(-1, 2, 3), mouth)
-    spokes = _unit(rim - centre)
+    spokes = unit(rim - centre)
     turns = np.r_[0, np.cumsum(_angles(spokes[:-1], spokes[1:]))]
     ligament, turn = _ligament(path, end, spokes, turns)
     angles = np.pi * (turns - turn) / np.where(turns < turn, turn, turns[-1] - turn)
@@ -85,7 +85,7 @@ def _ligament(path: Path, end: int, spokes: Floats, turns: Floats) -> tuple[Floa
     heights[np.abs(heights) < _IN_PLANE] = heights[0] = heights[-1] = 0
     k = np.flatnonzero(heights[:-1] * heights[1:] < 0)
     shares = heights[k] / (heights[k] - heights[k + 1])
-    between = _unit(spokes[k] + shares[:, None] * (spokes[k + 1] - spokes[k]))
+    between = unit(spokes[k] + shares[:, None] * (spokes[k + 1] - spokes[k]))
     level = 1 + np.flatnonzero(heights[1:-1] == 0)
     ways = np.vstack([between, spokes[level]])
     if not len(ways):
@@ -93,10 +93,6 @@ def _ligament(path: Path, end: int, spokes: Floats, turns: Floats) -> tuple[Floa
     ahead = path.ahead(path.ends)[end]
     first = np.argmin(np.arctan2(ways @ ahead, ways @ path.inward(end)) % (2 * np.pi))
     return ways[first], float(np.r_[turns[k] + _angles(spokes[k], between), turns[level]][first])
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
 def _angles(a: Floats, b: Floats) -> Floats:

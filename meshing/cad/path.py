@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from fem.arrays import Floats
+from fem.arrays import Floats, unit
 from meshing.cad.imprint import Piece
 
 _EVEN = 800  # samples along a front
@@ -43,7 +43,7 @@ class Path:
 
     def tangents(self, s: Floats) -> Floats:
         slopes = self.at(s, 1)
-        return slopes / np.linalg.norm(slopes, axis=-1, keepdims=True)
+        return unit(slopes)
 
     def ahead(self, s: Floats) -> Floats:
         return self.side * np.cross(self.normal, self.tangents(s))

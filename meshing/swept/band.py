@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from fem.arrays import Field, Floats, Ints
+from fem.arrays import Field, Floats, Ints, unit
 from meshing.resolution import SURFACE_LAYER, Resolution, divide
 from meshing.swept.loose import with_middles
 
@@ -94,7 +94,7 @@ def band(
 
     return Band(
         points=path.spline(nodes),
-        tangents=_unit(path.spline(nodes, 1)),
+        tangents=unit(path.spline(nodes, 1)),
         to_ends=np.c_[nodes, path.s[-1] - nodes],
         slants=np.array([end.slant for end in path.ends]),
         width=at_nodes(width),
@@ -109,7 +109,7 @@ def _sampled(front: Field, size: Floats) -> _Path:
     points = front(u)
     s = np.r_[0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))]
     spline = CubicSpline(s, points)
-    tangents = _unit(spline(s, 1))
+    tangents = unit(spline(s, 1))
     normals, ends = _normals(tangents), []
     for sample in (0, -1):
         axis = int(np.argmin(np.minimum(points[sample], size - points[sample])))
@@ -166,10 +166,6 @@ def _leaning_room(path: _Path, end: _End, gaps: Floats, to_focus: float) -> floa
     """How long the spoke that lies in an end's side can be."""
     to_corner = gaps[1 - end.axis].min() / np.hypot(1, end.slant)
     return float(min(to_corner, to_focus, path.s[-1] / (_LEAN * abs(end.slant) + 1e-9)))
-
-
-def _unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
 def _normals(tangents: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from crackfront.cases.geometries.chart import Chart
 from crackfront.cases.geometries.geometry import Geometry
 from crackfront.results.scale import Scale
-from fem.arrays import Field, Floats
+from fem.arrays import Field, Floats, unit
 from fem.mesh import node_mask
 from fem.model import Model
 from meshing.cad.description import CrackedSolid
@@ -41,8 +41,7 @@ def _plate_axes(points: Floats, normals: Floats) -> Floats:
 def plane_axes(normals: Floats) -> Floats:
     """A crack's x, normal and z. Its x is the body's seen in its plane, or else the body's y."""
     axis = np.eye(3)[(np.abs(normals[..., 0]) > 0.999).astype(int)]
-    x = axis - normals * np.sum(axis * normals, axis=-1, keepdims=True)
-    x /= np.linalg.norm(x, axis=-1, keepdims=True)
+    x = unit(axis - normals * np.sum(axis * normals, axis=-1, keepdims=True))
     return np.stack([x, normals, np.cross(x, normals)], axis=-2)
 
 
