@@ -97,11 +97,15 @@ def nozzle(occ):
     occ.cut(occ.fuse(_solids(outer[0]), _solids(outer[1]))[0], _solids(*inner))
 
 
+def plain_lug(occ):
+    body = occ.addBox(-20, -70, 0, 40, 70, 8), occ.addCylinder(0, 0, 0, 0, 0, 8, 20)
+    hole = occ.addCylinder(0, 0, -1, 0, 0, 10, 8)
+    return occ.cut(occ.fuse(_solids(body[0]), _solids(body[1]))[0], _solids(hole))[0]
+
+
 def lug(occ):
     """With a countersunk hole."""
-    body = occ.addBox(-20, -70, 0, 40, 70, 8), occ.addCylinder(0, 0, 0, 0, 0, 8, 20)
-    hole = occ.addCylinder(0, 0, -1, 0, 0, 10, 8), occ.addCone(0, 0, 5, 0, 0, 4, 8, 12)
-    occ.cut(occ.fuse(_solids(body[0]), _solids(body[1]))[0], _solids(*hole))
+    occ.cut(plain_lug(occ), _solids(occ.addCone(0, 0, 5, 0, 0, 4, 8, 12)))
 
 
 def welded_tee(occ):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crackfront.analysis import body_loads, surface_loads
+from crackfront.analysis import body_loads, pin_loads, surface_loads
 from crackfront.analysis.balance import balanced
 from crackfront.analysis.deck_loads import step_loadings
 from crackfront.analysis.face_loading import face_loading
@@ -80,7 +80,9 @@ def _loadings(load: Load, case: Case, target: Target) -> Iterator[Loading]:
         case Torsion() if target.body.shaft:
             yield surface_loads.torsion(load, target.body.shaft, target.model)
         case Pin() if target.body.pins:
-            yield surface_loads.pin(load, target.body.pins, target.model)
+            yield pin_loads.built_in(load, target.body.pins, target.model)
+        case Pin():
+            yield pin_loads.on_named_hole(load, target)
         case Traction():
             yield surface_loads.traction(load, target)
         case Force():

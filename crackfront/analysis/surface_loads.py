@@ -6,20 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from crackfront.analysis.target import Target
-from crackfront.cases.geometries.body import Pins, Push, Shaft
+from crackfront.cases.geometries.body import Shaft
 from crackfront.cases.loads import (
     Bending,
     Force,
-    OnFaces,
-    Pin,
     Pressure,
     Torsion,
     Traction,
-    in_contact,
 )
 from fem.arrays import Field
-from fem.errors import require
-from fem.loads import Loading, surface, surface_loading, total, with_resultant
+from fem.loads import Loading, surface, surface_loading, with_resultant
 from fem.mesh import Cells, chosen, components, edges, joined, keys_of, node_mask, select
 from fem.model import Model
 from fem.tractions import pressure_loading, with_face_traction
@@ -60,40 +56,8 @@ def _pressed(load: Pressure) -> Sequence[str]:
     return load.on or ("inner",)
 
 
-def pin(load: Pin, pins: Pins, model: Model) -> Loading:
-    require(
-        load.distribution is None or any(push.bears for push in pins.pushes(1)),
-        f"load {load.name!r}: a distribution needs a hole for the pin to bear on",
-    )
-    parts = []
-    for push in pins.pushes(load.force):
-        if push.bears and in_contact(load):
-            continue  # found by contact, once the other forces are known
-        faces = model.mesh.surfaces[push.surface]
-        parts.append((_on_line if push.is_line else _on_faces)(load, push, faces, model))
-    return total(parts)
-
-
-def _on_faces(load: Pin, push: Push, faces: Cells, model: Model) -> Loading:
-    on = surface(model.mesh.points, faces)
-    pattern = push.pattern(on.points)
-    if push.bears and load.distribution == "cos2":
-        pattern = pattern * np.linalg.norm(pattern, axis=1, keepdims=True)
-    tractions = pattern * push.force / (on.areas @ pattern[:, push.axis])
-    resultant = push.force * np.eye(3)[push.axis]
-    return surface_loading(faces, on, with_resultant(on, tractions, resultant, push.through))
-
-
-def _on_line(load: Pin, push: Push, faces: Cells, model: Model) -> Loading:
-    points, lines = model.mesh.points, edges(faces)
-    lines = lines[(np.abs(push.pattern(points)) < 1e-9 * np.ptp(points))[lines].all(axis=1)]
-    lengths = np.linalg.norm(points[lines[:, 1]] - points[lines[:, 0]], axis=1)
-    shares = np.bincount(lines.ravel(), np.outer(lengths, [1, 1, 4]).ravel(), len(points))
-    return Loading(np.outer(push.force * shares / shares.sum(), np.eye(3)[push.axis]))
-
-
 def traction(load: Traction, target: Target) -> Loading:
-    faces = _off_the_crack(load, target)
+    faces = target.off_the_crack(load.name, load.on)
     on = surface(target.model.mesh.points, faces)
     loading = surface_loading(faces, on, np.broadcast_to(load.vector, on.points.shape))
     return replace(target.whole(loading), nominal=float(np.linalg.norm(load.vector)))
@@ -101,7 +65,7 @@ def traction(load: Traction, target: Target) -> Loading:
 
 def force(load: Force, target: Target) -> Loading:
     """As in a beam: uniform for the force, and linear for bending and for twist."""
-    faces = _off_the_crack(load, target)
+    faces = target.off_the_crack(load.name, load.on)
     on = surface(target.model.mesh.points, faces)
     centroid = on.areas @ on.points / on.areas.sum()
     tractions = with_resultant(
@@ -132,13 +96,3 @@ def _opening_on(faces: Cells, target: Target) -> Cells:
     fronts = np.any([front.mask(size) for front in crack.fronts], axis=0)
     mouths = lines[(node_mask(outer, size) & ~fronts)[lines[:, 2]], 2]
     return select(sides, lambda block: np.isin(labels[block[:, 0]], labels[mouths]))
-
-
-def _off_the_crack(load: OnFaces, target: Target) -> Cells:
-    faces, crack = target.faces(load.on), target.model.crack
-    require(
-        not np.isin(keys_of(faces), keys_of(joined(crack.upper, crack.lower))).any(),
-        f"load {load.name!r}: {', '.join(load.on)} has faces on the crack. "
-        'Load those with kind = "crack_face", which K allows for',
-    )
-    return faces

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from crackfront.cases.geometries.body import Body
+from fem.errors import require
 from fem.loads import Loading
 from fem.material import Materials
-from fem.mesh import Cells, joined
+from fem.mesh import Cells, joined, keys_of
 from fem.model import Model
 from fem.space import Space
 from fem.symmetry import with_image
@@ -32,6 +33,15 @@ class Target:
             return self.model.own_faces(set_faces(self.body.source, names))
         faces = joined(*(self.model.mesh.surfaces[name.lower()] for name in names))
         return {element: np.unique(block, axis=0) for element, block in faces.items()}
+
+    def off_the_crack(self, load: str, names: Sequence[str]) -> Cells:
+        faces, crack = self.faces(names), self.model.crack
+        require(
+            not np.isin(keys_of(faces), keys_of(joined(crack.upper, crack.lower))).any(),
+            f"load {load!r}: {', '.join(names)} has faces on the crack. "
+            'Load those with kind = "crack_face", which K allows for',
+        )
+        return faces
 
     def whole(self, loading: Loading) -> Loading:
         """A half model's load, and its image."""

@@ -21,7 +21,7 @@ from crackfront.base.files import decode, read_bytes
 from crackfront.base.limits import CASE_BYTES
 from crackfront.base.units import units_named
 from crackfront.cases.crack_face import CrackFace
-from crackfront.cases.fitting import check_load, check_materials
+from crackfront.cases.fitting import check_load, check_materials, check_pins
 from crackfront.cases.geometries import KINDS, kind_of
 from crackfront.cases.geometries.body import Holds
 from crackfront.cases.geometries.geometry import Geometry
@@ -151,6 +151,7 @@ class Case(Spec):
                 f"load {name!r} has more than one pin: "
                 "contact is not linear, so they cannot be added",
             )
+            check_pins(pins, f"load {name!r}")
         require(
             not self.face_contact or bool(kind_of(self.geometry).body),
             f"face_contact needs a mesh, and {self.geometry.kind} has none",

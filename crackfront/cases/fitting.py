@@ -1,6 +1,9 @@
 """Whether a case's loads and materials suit its geometry."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+
+import numpy as np
 
 from crackfront.base.choices import own_key
 from crackfront.cases.crack_face import CrackFace
@@ -9,8 +12,9 @@ from crackfront.cases.geometries.geometry import Geometry
 from crackfront.cases.geometries.mesh_file import MeshFile, history_of, step_of
 from crackfront.cases.geometries.part import Part, face_named
 from crackfront.cases.geometries.pipe import Pipe
-from crackfront.cases.loads import DeckStep, Load, OnFaces, Pressure, in_contact
+from crackfront.cases.loads import DeckStep, Load, OnFaces, Pin, Pressure, hole_of, in_contact
 from crackfront.cases.materials import Material, Region
+from fem.arrays import unit
 from fem.errors import require
 
 _NEEDS = {"temperature": "alpha", "gravity": "density", "spin": "density"}
@@ -22,13 +26,8 @@ def check_load(load: Load, geometry: Geometry) -> None:
         load.kind in kinds,
         f"{geometry.kind} cannot take a {load.kind} load. Allowed: {', '.join(kinds)}",
     )
-    if in_contact(load):
-        pins = body_of(geometry).pins
-        key = "interference" if getattr(load, "interference", None) else "clearance"
-        require(
-            bool(pins and pins.seat),
-            f"a pin's {key} needs a hole with a crack at it; {geometry.kind} has no contact",
-        )
+    if isinstance(load, Pin):
+        _check_pin(load, geometry)
     if isinstance(load, Pressure) and not isinstance(geometry, Pipe):
         require(bool(load.on), "a pressure needs the key 'on', the faces that it acts on")
         require(load.capped is None, f"capped is for a pipe, not a {geometry.kind}")
@@ -36,14 +35,45 @@ def check_load(load: Load, geometry: Geometry) -> None:
         require(
             bool(body_of(geometry).source), f"'on' names sets of a mesh; {geometry.kind} has none"
         )
-    if isinstance(load, OnFaces) and not isinstance(geometry, MeshFile):
-        for name in load.on:
+    if isinstance(load, OnFaces | Pin) and not isinstance(geometry, MeshFile):
+        for name in load.on or ():
             face_named(
                 name,
                 tuple(geometry.faces) if isinstance(geometry, Part) else kind_of(geometry).faces,
             )
     if isinstance(load, DeckStep) and isinstance(geometry, MeshFile):
         step_of(geometry, load.number)
+
+
+def _check_pin(pin: Pin, geometry: Geometry) -> None:
+    pins = None if isinstance(geometry, Part | MeshFile) else body_of(geometry).pins
+    require(
+        not in_contact(pin) or bool(pins and pins.seat),
+        f"a pin's {'interference' if pin.interference else 'clearance'} needs a hole_crack, a lug "
+        f"or a countersunk_hole; {geometry.kind} has no contact",
+    )
+    if pins:
+        require(
+            not (pin.on or pin.direction),
+            f"a {geometry.kind} has its own place for the pin: leave on and direction out",
+        )
+    else:
+        require(
+            bool(pin.on and pin.direction),
+            f"a pin in a {geometry.kind} needs 'on', the hole's wall, and the force's direction",
+        )
+
+
+def check_pins(loads: Iterable[Load], where: str) -> None:
+    """A hole has one pin, which bears on one side of it."""
+    pins = [(hole_of(p), unit(p.direction)) for p in loads if isinstance(p, Pin) and p.direction]
+    for (hole, way), (other, other_way) in combinations(pins, 2):
+        if shared := hole & other:
+            require(
+                hole == other and np.allclose(way, other_way),
+                f"{where} has pins on {min(shared)!r} that differ in their faces or direction. "
+                "Their pressures do not add up to one pin's: give them as one",
+            )
 
 
 def check_materials(

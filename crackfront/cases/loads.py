@@ -52,7 +52,10 @@ class Torsion(Load):
 
 
 class Pin(Load):
-    """A force through the pin holes of a C(T), or toward +y at a hole, where the -y end reacts."""
+    """A force through a specimen's pins, or toward +y at a hole, where the -y end reacts.
+
+    In a part or a mesh it bears `on` a hole's wall, toward `direction`.
+    """
 
     kind: ClassVar[str] = "pin"
 
@@ -65,6 +68,8 @@ class Pin(Load):
     """Coulomb's coefficient, for a pin in contact"""
     distribution: Annotated[Literal["cos", "cos2"] | None, Axis] = None
     """of the pressure, for a pin that is not in contact; "cos" unless given"""
+    on: Names | None = None
+    direction: Direction | None = None
 
     @model_validator(mode="after")
     def _bears(self) -> Self:
@@ -85,7 +90,16 @@ class Pin(Load):
             self.distribution is None or not in_contact(self),
             "a pin in contact finds its own pressure: leave distribution out",
         )
+        require(
+            not self.direction or self.force >= 0,
+            f"force ({self.force:g}) cannot be negative with a direction: turn that around",
+        )
         return self
+
+
+def hole_of(pin: Pin) -> frozenset[str]:
+    """The names of its faces. A built-in kind's needs none."""
+    return frozenset(name.lower() for name in pin.on or ())
 
 
 def in_contact(load: Load) -> bool:

@@ -7,8 +7,17 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from crackfront.cases.case import Case, load_cases
+from crackfront.cases.fitting import check_pins
 from crackfront.cases.growth import history_for
-from crackfront.cases.loads import Displacement, Load, Pin, Scaled, imposed_axes, in_contact
+from crackfront.cases.loads import (
+    Displacement,
+    Load,
+    Pin,
+    Scaled,
+    hole_of,
+    imposed_axes,
+    in_contact,
+)
 from crackfront.formats.histories import History
 from fem.arrays import Floats
 from fem.errors import require
@@ -31,6 +40,7 @@ def levels_of(case: Case) -> Levels:
     assert case.growth
     history = history_for(case.growth, list(load_cases(case)))
     columns = [load_cases(case)[name] for name in history.names]
+    check_pins((load for column in columns for load in column), "the growth")
     if case.face_contact or any(in_contact(load) for column in columns for load in column):
         return _nonlinear(history, columns, bool(case.face_contact))
     return _linear(history, columns)
@@ -39,9 +49,9 @@ def levels_of(case: Case) -> Levels:
 def _linear(history: History, columns: list[list[Load]]) -> Levels:
     """Pins bear on the side of the hole that their sum pushes toward. Each side is linear."""
     forces = np.array([_pin_force(column) for column in columns])
-    sides = np.where(history.factors @ forces < 0, -1, 1)
     solved, factors = [], []
     for column, force, factor in zip(columns, forces, history.factors.T, strict=True):
+        sides = np.where(history.factors @ (forces * _sharing(column, columns)) < 0, -1, 1)
         # Solutions add up only if the same faces are held in each.
         others = [load for each in columns if each is not column for load in each]
         held = [load for load in _times(others, 0) if isinstance(load, Displacement)]
@@ -55,8 +65,24 @@ def _linear(history: History, columns: list[list[Load]]) -> Levels:
     return Levels(history, tuple(solved), np.transpose(factors), np.transpose(factors))
 
 
+def _pins(loads: list[Load]) -> list[Pin]:
+    return [load for load in loads if isinstance(load, Pin)]
+
+
 def _pin_force(loads: list[Load]) -> float:
-    return sum(load.force for load in loads if isinstance(load, Pin))
+    return sum(pin.force for pin in _pins(loads))
+
+
+def _sharing(own: list[Load], columns: list[list[Load]]) -> list[bool]:
+    """Which load cases have a pin in one of its holes."""
+    mine, *theirs = (set(map(hole_of, _pins(column))) for column in (own, *columns))
+    shared = [bool(mine & each) for each in theirs]
+    require(
+        sum(shared) < 2 or len(mine) == 1,
+        f"growth: load {own[0].name!r} has pins in several holes, and another load has a pin in "
+        "one of them. Give each hole a load of its own",
+    )
+    return shared
 
 
 def _nonlinear(history: History, columns: list[list[Load]], closes: bool) -> Levels:
@@ -121,7 +147,7 @@ def _state(history: History, columns: list[list[Load]], state: Floats) -> Iterat
     loads = [
         load for own, factor in zip(columns, state, strict=True) for load in _times(own, factor)
     ]
-    pins = [load for load in loads if isinstance(load, Pin)]
+    pins = _pins(loads)
     require(
         len(pins) < 2 or not any(map(in_contact, pins)),
         "growth: two pins would act at once, and contact cannot be added. Give the pin in one load",
@@ -130,13 +156,15 @@ def _state(history: History, columns: list[list[Load]], state: Floats) -> Iterat
         all(pin.clearance is None or pin.force > 0 for pin in pins),
         "growth: a pin with a clearance bears toward +y alone, so its factors cannot be negative",
     )
-    yield from _named(name, [_on_one_side(load, _pin_force(loads)) for load in loads])
+    yield from _named(name, [_on_one_side(load, pins) for load in loads])
 
 
-def _on_one_side(load: Load, force: float) -> Load:
-    """A pin that pushes against the sum of them all only relieves that."""
-    if isinstance(load, Pin) and (load.force < 0) != (force < 0):
-        return Scaled(load=load.model_copy(update={"force": -load.force}), factor=-1.0)
+def _on_one_side(load: Load, pins: list[Pin]) -> Load:
+    """A pin that pushes against the sum of all in its hole only relieves that."""
+    if isinstance(load, Pin):
+        force = sum(pin.force for pin in pins if hole_of(pin) == hole_of(load))
+        if (load.force < 0) != (force < 0):
+            return Scaled(load=load.model_copy(update={"force": -load.force}), factor=-1.0)
     return load
 
 

@@ -136,7 +136,7 @@ fix = ["x", "y", "z"]         # also "normal", or a direction such as [1, 1, 0]"
 KIND = Kind(
     MeshFile,
     _body,
-    loads=("traction", *ANY_BODY, "step"),
+    loads=("traction", "pin", *ANY_BODY, "step"),
     example_load=_EXAMPLE_LOAD,
     has_levels=False,
 )

@@ -25,7 +25,7 @@ from crackfront.cases.spec import Direction, Positive, Spec, Vector, file_path
 from crackfront.cases.supports import Support, fixings
 from crackfront.formats.cad_files import read_cad
 from crackfront.results.scale import Scale
-from fem.arrays import Floats
+from fem.arrays import Floats, unit
 from fem.errors import InputError, require
 from fem.mesh import direction_text
 from fem.model import Model
@@ -92,8 +92,8 @@ def outline_of(crack: Crack) -> Outline:
 
 
 def _unit(vector: Sequence[float] | Floats) -> Floats:
-    scaled = np.divide(vector, np.abs(vector).max())
-    return scaled / np.linalg.norm(scaled)
+    """A user's may be so short that its square is zero."""
+    return unit(np.divide(vector, np.abs(vector).max()))
 
 
 def _file(value: Any, info: ValidationInfo) -> CadFile:
@@ -223,7 +223,7 @@ KIND = Kind(
     Part,
     _body,
     symbols={"a": "half_depth", "c": "half_length"},
-    loads=("traction", *ANY_BODY),
+    loads=("traction", "pin", *ANY_BODY),
     example_load=_EXAMPLE_LOAD,
     example_tables=_EXAMPLE,
 )
