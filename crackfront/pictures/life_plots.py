@@ -86,10 +86,11 @@ def _sizes(axes: Any, life: Life, count: int) -> None:
     events = [step for step in life.steps[: min(count, len(life.steps) - 1)] if step.event]
     for step, style in zip(events, [":", "--", "-."] * len(events), strict=False):
         axes.axvline(step.cycles, color="0.4", ls=style, lw=1, label=step.event)
-    axes.set(xlabel="cycles", ylabel=_in_units("size", life), ylim=(0, None))
+    first, last = (max(life.steps[n].size.values()) for n in (0, -1))
+    axes.set(xlabel="cycles", ylabel=_in_units("size", life), ylim=(0, 1.06 * last))
     axes.set_xlim(0, 1.03 * (cycles + errors).max() or 1)
     axes.xaxis.set_major_formatter(EngFormatter())
-    axes.legend(loc="upper left", fontsize="small")
+    axes.legend(loc="upper left" if first < 0.7 * last else "lower right", fontsize="small")
     axes.grid(alpha=0.3)
 
 
