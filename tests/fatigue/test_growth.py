@@ -1,8 +1,10 @@
 """Growths that are solved."""
 
+import shutil
+
 import numpy as np
 import pytest
-from helpers import make_case
+from helpers import ROOT, make_case
 from scipy.integrate import quad
 
 import crackfront as cf
@@ -118,6 +120,16 @@ def test_the_level_at_which_faces_open_is_found():
     levels = levels_of(case.model_copy(update={"face_contact": True}))
     k = unclipped(levels.ladder, (levels.ladder[None] - 0.25).clip(0), np.zeros((1, 7)))
     assert (levels.factors @ k[0]).clip(0) == pytest.approx((sequence - 0.25).clip(0))
+
+
+def test_a_stored_life_is_served(tmp_path):
+    shutil.copytree(ROOT / "tests" / "data" / "store.v2.life", tmp_path / "store")
+    case = growing(STRIP, cf.Tension(stress=100), nu=0, inset=0.2, size={"crack_length": 3.3})
+    done = cf.sweep(cf.Study(case, {"growth.R": [0]}), tmp_path / "store")
+    life, exact = done.runs[0].result, quad(lambda a: 1e12 / (100 * edge_k(a)) ** 3, 3, 3.3)[0]
+    assert (done.computed, life.reason) == (0, "size")
+    assert life.cycles == pytest.approx(exact, rel=0.02)
+    assert len(cf.plot(life).axes) == 3
 
 
 @pytest.mark.slow
