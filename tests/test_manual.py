@@ -1,25 +1,27 @@
 """The manual's examples run, and say what the program says.
 
-A page's blocks run in order, in one folder. A toml block that starts with "# NAME" is a file. In a
-console block "$ " starts a command, the lines below it are its output, and "..." is any lines.
+A page's blocks run in order, in one folder, which has the examples. A toml or csv block that
+starts with "# NAME" is a file. In a console block "$ " starts a command, the lines below it are its
+output, and "..." is any lines.
 """
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import EXAMPLES, ROOT
 
 import crackfront as cf
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SLOW = ("fatigue.md", "fasteners.md")
+SLOW = ("README.md", "fatigue.md", "fasteners.md", "tutorial-part.md", "tutorial-life.md")
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*")
 
 
 def blocks(page):
-    return re.findall(r"^```(toml|console|python)\n(.*?)^```", text_of(page), re.M | re.S)
+    return re.findall(r"^```(toml|csv|console|python)\n(.*?)^```", text_of(page), re.M | re.S)
 
 
 def text_of(page):
@@ -59,9 +61,10 @@ def run_commands(cli, text):
     ],
 )
 def test_examples(cli, page):
+    shutil.copytree(EXAMPLES, "examples", ignore=shutil.ignore_patterns("*.growth"))
     names = {"__name__": __name__}
     for language, text in blocks(page):
-        if language == "toml":
+        if language in ("toml", "csv"):
             Path(text.split()[1]).write_text(text)
         elif language == "python":
             exec(compile(text, page.name, "exec"), names)
