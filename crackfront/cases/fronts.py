@@ -64,3 +64,14 @@ def check_simple(flat: Floats) -> None:
         raise InputError(
             f"front: it crosses itself after points {first} and {second}. List its points in turn",
         )
+
+
+def check_returns(front: Points | None) -> None:
+    """A surface crack's front. Any other would cut off all of the section on one side of it."""
+    if front:
+        z = np.array(front)[:, 1]
+        require(
+            front[0] != front[-1] and z[0] < z[1] and z[-1] < z[-2],
+            "front: a surface crack's must start and end toward the face z = 0. Give any other "
+            "crack as another kind, or in a part",
+        )

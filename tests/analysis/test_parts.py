@@ -169,7 +169,7 @@ def test_points_that_do_not_fit_their_kind():
     with pytest.raises(cf.InputError, match="point 9 is 6 outside the body, whose z runs from -6"):
         solve(cf.CompactTension(width=50, thickness=12, front=np.add(NINE, [0, 6])))
     with pytest.raises(cf.InputError, match="stop far short of the surface"):
-        solve(cf.SurfaceCrack(**SIZE, front=arc(4, 6, 0, 90, 7)), **QUICK)
+        solve(cf.SurfaceCrack(**SIZE, front=arc(4, 6, 65, 115, 7)), **QUICK)
     case = make_case(cf.EdgeCrack(**SIZE, front=[(9, 0), (9, 10)]))
     with pytest.raises(cf.InputError, match="would not change a crack that is given by its front"):
         cf.Study(case, {"a/W": [0.2, 0.5]})

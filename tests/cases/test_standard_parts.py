@@ -12,6 +12,12 @@ from crackfront.fatigue.section import cracks_of, sections_of
 PIPE = {"outer_radius": 11, "thickness": 1, "length": 60}
 POWERS = cf.CrackFace(name="0", normal=1), cf.CrackFace(name="1", normal=[0, 1], variable="z")
 BEND = cf.Bending(name="bend", stress=1)
+ARCH = [[8, 0], [5, 3], [0, 4], [-5, 3], [-8, 0]]
+
+
+def example(kind, **keys):
+    geometry = KINDS[kind].geometry
+    return geometry(**geometry.example | keys)
 
 
 def peaks(result, depth):
@@ -85,8 +91,7 @@ def test_a_bent_chart(way):
     ],
 )
 def test_each_has_the_crack_that_it_grows_from(kind, keys, area):
-    geometry = KINDS[kind].geometry
-    sections, fronts, _ = sections_of(body_of(geometry(**geometry.example | keys)).growable.solid)
+    sections, fronts, _ = sections_of(body_of(example(kind, **keys)).growable.solid)
     assert sum(c.shape.area for c in cracks_of(sections, fronts)) == pytest.approx(area, rel=1e-4)
 
 
@@ -104,6 +109,25 @@ def test_each_has_the_crack_that_it_grows_from(kind, keys, area):
     ],
 )
 def test_refused_by_name(kind, keys, cause):
-    geometry = KINDS[kind].geometry
     with pytest.raises(cf.InputError, match=cause):
-        geometry(**geometry.example | keys)
+        example(kind, **keys)
+
+
+@pytest.mark.parametrize("kind", ["surface_crack", "pipe", "weld_toe"])
+@pytest.mark.parametrize(
+    "front", [[[8, 0.5], [8.5, 5], [8, 9]], [[0, 1], [2, 2], [0, 3], [-2, 2], [0, 1]]]
+)
+def test_a_front_that_does_not_return_to_the_face_is_refused(kind, front):
+    with pytest.raises(cf.InputError, match="toward the face z = 0"):
+        example(kind, front=front)
+
+
+def test_a_size_of_none_comes_from_the_front():
+    pipe = example("pipe", orientation="circumferential", half_length=None, front=ARCH)
+    assert pipe.half_length == 8
+
+
+def test_a_front_right_across_a_weld():
+    plate = example("weld_toe", half_length=None, depth=None, front=[[74, 5], [0, 5], [-74, 5]])
+    sections, fronts, _ = sections_of(body_of(plate).growable.solid)
+    assert cracks_of(sections, fronts)[0].shape.area == pytest.approx(150 * 5)

@@ -56,10 +56,11 @@ class FreeFront(Geometry):
         except InputError as error:
             raise InputError(f"front: {error}") from None
         check_simple(points)
-        sizes = {key: float(v) for key, v in cls._sizes_of(*points.T).items() if key not in given}
+        found = cls._sizes_of(*points.T)
+        sizes = {key: float(size) for key, size in found.items() if given.get(key) is None}
         for key in (key for key, size in sizes.items() if size <= 0):
             raise InputError(f"front: its points give no positive {key}. Check their x and z")
-        return sizes | data
+        return sizes | {key: v for key, v in data.items() if str(key).lower() not in sizes}
 
 
 class Slab(NamedTuple):

@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from crackfront.cases.fronts import check_returns
 from crackfront.cases.geometries.body import Body, Kind, Shaft, Span
 from crackfront.cases.geometries.chart import Chart, chart_at
 from crackfront.cases.geometries.free_front import FreeFront, straight
@@ -61,6 +62,7 @@ class Pipe(FreeFront):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         t, a, c = self.thickness, self.depth, self.half_length
+        check_returns(self.front)
         require_ratio("outer_radius / thickness", self.outer_radius / t, 1.5, 101)
         require_ratio("length / thickness", self.length / t, 4, 5000)
         require(bool(a or c), "give half_length, depth, or both")

@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
+from crackfront.cases.fronts import check_returns
 from crackfront.cases.geometries.body import Body, Formula, Kind
 from crackfront.cases.geometries.elliptical import (
     EllipticalPlate,
@@ -48,6 +49,7 @@ class SurfaceCrack(EllipticalPlate):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
+        check_returns(self.front)
         check_quarter(self, _quarter(self))
         return self
 

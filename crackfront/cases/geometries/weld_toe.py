@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from crackfront.cases.fronts import check_returns
 from crackfront.cases.geometries.body import Body, Dimension, Drawing, Kind, Span
 from crackfront.cases.geometries.chart import chart_at
 from crackfront.cases.geometries.free_front import FreeFront
@@ -71,12 +72,21 @@ class WeldToe(FreeFront, Plate):
         if given := self.attachment_thickness:
             require(self.joint == "tee", "a butt joint has no attachment_thickness")
             require_ratio("attachment_thickness / footprint", given / footprint, 0.1, 0.9)
-        if c:
+        if not _is_across(self):
+            assert c
+            check_returns(self.front)
             require_ratio("depth / half_length", a / c, 0.05, 2)
             require_ratio("2 half_length / width", 2 * c / self.width, 0, 0.9)
         else:
             require_ratio("depth / width", a / self.width, 0.01, 1)
         return self
+
+
+def _is_across(plate: WeldToe) -> bool:
+    """A measured front stops a little short of the sides."""
+    if plate.front:
+        return bool(np.ptp(np.array(plate.front)[[0, -1], 0]) > 0.9 * plate.width)
+    return not plate.half_length
 
 
 def _weld(plate: WeldToe) -> list[tuple[float, float]]:
@@ -108,7 +118,8 @@ def _blocks(plate: WeldToe) -> Blocks:
 
 
 def _body(plate: WeldToe) -> Body:
-    a, c, half, end = plate.depth, plate.half_length, plate.width / 2, plate.height / 2
+    a, half, end = plate.depth, plate.width / 2, plate.height / 2
+    c = None if _is_across(plate) else plate.half_length
     chart = chart_at([0, 0, 0], [0, 1, 0], [0, 0, 1])
     front = np.array(plate.front or [[half, a], [-half, a]])
     mouth = front[[0, -1], 0].mean(), 0
