@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from helpers import QUICK, solve
+from helpers import QUICK, make_case, solve
 
 import crackfront as cf
 from crackfront.cases.geometries import KINDS, body_of
 from crackfront.cases.geometries.chart import chart_at
+from crackfront.export.mesh import unsolved_model
 from crackfront.fatigue.section import cracks_of, sections_of
 
 PIPE = {"outer_radius": 11, "thickness": 1, "length": 60}
@@ -131,3 +132,13 @@ def test_a_front_right_across_a_weld():
     plate = example("weld_toe", half_length=None, depth=None, front=[[74, 5], [0, 5], [-74, 5]])
     sections, fronts, _ = sections_of(body_of(plate).growable.solid)
     assert cracks_of(sections, fronts)[0].shape.area == pytest.approx(150 * 5)
+
+
+def test_a_bar_keeps_its_signs_as_its_crack_deepens():
+    """Its ends then lie on faces that look along z, as a plate's through crack's do."""
+    bars = (cf.RoundBar(diameter=20, length=40, depth=depth) for depth in (2.5, 3.5))
+    for bar in bars:
+        model = unsolved_model(make_case(bar, **QUICK))
+        (front,) = model.crack.fronts
+        assert front.normal == pytest.approx([0, 1, 0])
+        assert np.sign(model.mesh.points[front.nodes[[0, -1]], 2]).tolist() == [1, -1]

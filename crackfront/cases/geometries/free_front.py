@@ -189,15 +189,17 @@ def built_in_model(solid: CrackedSolid, resolution: Resolution) -> Model:
     places = (model.mesh.points[front.nodes].mean(axis=0) for front in model.crack.fronts)
     keys = [tuple(-(place / np.ptp(model.mesh.points)).round(5)) for place in places]
     fronts = [model.crack.fronts[k] for k in sorted(range(len(keys)), key=keys.__getitem__)]
-    return replace(model, crack=replace(model.crack, fronts=tuple(map(_as_built_in, fronts))))
+    is_plate = abs(solid.outlines[0].axes[2, 2]) > 0.5  # a pipe's and a bar's own z is radial
+    turned = tuple(_as_built_in(front, is_plate) for front in fronts)
+    return replace(model, crack=replace(model.crack, fronts=turned))
 
 
 def _length(points: Floats) -> float:
     return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
 
 
-def _as_built_in(front: Front) -> Front:
-    through = bool(np.prod(front.surfaces[:, 2]) < -0.5)
+def _as_built_in(front: Front, is_plate: bool) -> Front:
+    through = is_plate and bool(np.prod(front.surfaces[:, 2]) < -0.5)
     if through and front.surfaces[0, 2] > 0:  # s must rise with z
         front = replace(
             front, nodes=front.nodes[::-1], sense=-front.sense, surfaces=front.surfaces[::-1]
