@@ -31,6 +31,12 @@ def check_load(load: Load, geometry: Geometry) -> None:
     if isinstance(load, Pressure) and not isinstance(geometry, Pipe):
         require(bool(load.on), "a pressure needs the key 'on', the faces that it acts on")
         require(load.capped is None, f"capped is for a pipe, not a {geometry.kind}")
+    if isinstance(load, Pressure) and isinstance(geometry, Pipe):
+        require(
+            load.capped is False or not {"top", "bottom"} & {name.lower() for name in load.on},
+            f"load {load.name!r} presses on a pipe's end, where its caps would too. "
+            "Give capped = false, or leave the ends out",
+        )
     if isinstance(load, CrackFace) and load.on is not None:
         require(
             bool(body_of(geometry).source), f"'on' names sets of a mesh; {geometry.kind} has none"

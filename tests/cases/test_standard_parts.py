@@ -142,3 +142,8 @@ def test_a_bar_keeps_its_signs_as_its_crack_deepens():
         (front,) = model.crack.fronts
         assert front.normal == pytest.approx([0, 1, 0])
         assert np.sign(model.mesh.points[front.nodes[[0, -1]], 2]).tolist() == [1, -1]
+
+
+def test_caps_are_not_counted_twice():
+    with pytest.raises(cf.InputError, match="capped = false"):
+        make_case(example("pipe"), cf.Pressure(on=["inner", "Top", "bottom"], pressure=1))
