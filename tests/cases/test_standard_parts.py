@@ -147,3 +147,10 @@ def test_a_bar_keeps_its_signs_as_its_crack_deepens():
 def test_caps_are_not_counted_twice():
     with pytest.raises(cf.InputError, match="capped = false"):
         make_case(example("pipe"), cf.Pressure(on=["inner", "Top", "bottom"], pressure=1))
+
+
+@pytest.mark.parametrize("kind", ["countersunk_hole", "weld_toe", "single_edge_bend"])
+def test_an_angle_is_no_size(kind):
+    keys = KINDS[kind].geometry.example
+    small = {k: v / 1e6 for k, v in keys.items() if isinstance(v, float) and "angle" not in k}
+    assert example(kind, **small).width == keys["width"] / 1e6

@@ -9,7 +9,7 @@ from crackfront.base.limits import SLENDERNESS
 from crackfront.cases.spec import Spec
 from fem.errors import require
 
-_NOT_SIZES = ("angle", "offset", "stiffness_ratio")
+_NOT_SIZES = ("angle", "offset", "ratio")  # the ends of their keys
 
 
 class Geometry(Spec):
@@ -19,7 +19,9 @@ class Geometry(Spec):
     @model_validator(mode="after")
     def _in_proportion(self) -> Self:
         sizes = {
-            key: value for key, value in self if isinstance(value, float) and key not in _NOT_SIZES
+            key: value
+            for key, value in self
+            if isinstance(value, float) and not key.endswith(_NOT_SIZES)
         }
         if sizes:
             small, large = min(sizes, key=sizes.__getitem__), max(sizes, key=sizes.__getitem__)
