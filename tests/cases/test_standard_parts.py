@@ -154,3 +154,9 @@ def test_an_angle_is_no_size(kind):
     keys = KINDS[kind].geometry.example
     small = {k: v / 1e6 for k, v in keys.items() if isinstance(v, float) and "angle" not in k}
     assert example(kind, **small).width == keys["width"] / 1e6
+
+
+def test_a_through_crack_starts_on_its_side():
+    body = body_of(example("pipe", side="outer", depth=None))
+    assert body.face.coordinates(np.array([108.0, 0, 0]))[1] == pytest.approx(2)
+    assert "through the wall" in body.notes[0]

@@ -88,8 +88,8 @@ def _shaft(pipe: Pipe) -> Shaft:
 
 
 def _chart(pipe: Pipe) -> Chart:
-    """A through crack's z starts on the inside."""
-    is_outer = pipe.side == "outer" and bool(pipe.depth)
+    """A through crack's z starts on the inside, unless it has a side."""
+    is_outer = pipe.side == "outer"
     radius, way = _shaft(pipe)[is_outer], -1 if is_outer else 1
     if pipe.orientation == "axial":
         return chart_at([radius, 0, 0], [0, 0, 1], [way, 0, 0])
@@ -126,6 +126,7 @@ def _body(pipe: Pipe) -> Body:
         root=elliptical_root_length(c, a) if a and c else root_length(a or c or 0),
         drawing=shaft_drawing(shaft, pipe.length, along, deep),
         shaft=shaft,
+        notes=("The crack has no depth, so it goes through the wall.",) * bool(pipe.side and not a),
     )
     if c or not a:
         return body
