@@ -69,6 +69,9 @@ def three_point_bend(ratio: float) -> float:
 
 
 def ring_in_bar(ratio: float) -> float:
-    """K / (S sqrt(pi a)) in tension, at any a / R, within 1% (Benthem and Koiter, 1973)."""
+    """K / (S sqrt(pi a)) in tension, at any a / R (Benthem and Koiter, 1973).
+
+    It joins two asymptotes, and between them is up to 3% below our K.
+    """
     left = 1 - ratio
     return float(np.polyval([0.731, -0.363, 3 / 8, 1 / 2, 1], left) / (2 * left**1.5))
