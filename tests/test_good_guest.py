@@ -130,15 +130,24 @@ def test_a_stream_that_is_only_read_is_not_written(cli):
     assert "not open for writing" in done.err
 
 
-def test_memory_does_not_grow_from_solve_to_solve():
-    def after(count):
-        for _ in range(count):
-            solve(STRIP, level=1)
-        gc.collect()
-        return psutil.Process().memory_info().rss
+SOLVING = """
+import gc, psutil
+import crackfront as cf
 
-    warm = after(5)
-    assert after(15) - warm < 30e6  # one solve's matrices alone are over 10 MB
+strip = cf.EdgeCrack(width=3, height=3, thickness=4, crack_length=1)
+keys = {"material": cf.Material(E=1000, nu=0.3), "accuracy": cf.Accuracy(level=1)}
+for count in (5, 15):
+    for _ in range(count):
+        cf.run(cf.Case(geometry=strip, loads=[cf.Tension(stress=1)], **keys))
+    gc.collect()
+    print(psutil.Process().memory_info().rss)
+"""
+
+
+def test_memory_does_not_grow_from_solve_to_solve():
+    """In a process of its own, since a heap that other tests have left moves by as much."""
+    warm, later = map(int, subprocess.check_output([sys.executable, "-c", SOLVING]).split())
+    assert later - warm < 30e6  # one solve's matrices alone are over 10 MB
 
 
 def test_kernels_work_where_no_cache_can_be_written(monkeypatch):
