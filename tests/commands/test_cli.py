@@ -98,7 +98,16 @@ def test_a_missed_tolerance_exits_with_1_and_keeps_the_result(cli, monkeypatch):
     assert Path("k.csv").exists()
 
 
-@pytest.mark.parametrize("kind", sorted(set(GEOMETRIES) - {"mesh"}))
+FROM_SOLIDS = ("pipe", "round_bar", "lug", "countersunk_hole", "weld_toe")
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        pytest.param(kind, marks=[pytest.mark.slow] * (kind in FROM_SOLIDS))
+        for kind in sorted(set(GEOMETRIES) - {"mesh"})
+    ],
+)
 def test_every_starter_runs(cli, kind, step):
     Path("shaft.step").write_bytes(step("filleted_shaft").read_bytes())
     Path("case.toml").write_text(cli("new", kind).out.replace("# level = 2", "level = 1"))
