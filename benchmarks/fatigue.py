@@ -134,7 +134,8 @@ def cost():
     cf.grow(changed(THROUGH, size={"depth": 1.02}))  # compiles the kernels
     life, whole, solves = _timed(THROUGH)
     print(f"to break-through: {shown(life)} in {whole:.0f} s, {len(solves)} solves")
-    last = life.steps[-2]
+    last = [step for step in life.steps if step.size["depth"] <= 9.8][-1]  # that a case can have
+    print(f"  the last crack that can be given has a / t = {last.size['depth'] / 10:.3f}")
     sizes = dict(SURFACE) | {key: last.size[key] for key in ("half_length", "depth")}
     for name, geometry in (
         ("its front", cf.SurfaceCrack(**sizes | {"front": np.c_[last.x, last.z]})),
