@@ -6,6 +6,7 @@ gathered into *segments*, whose order is kept.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +24,15 @@ _KEPT = 256  # counts
 _NEAR_PEAK = 0.15  # of the range: a point this near to a peak may be the peak of a like mix
 
 
-class Cycles(NamedTuple):
+class Kinds(NamedTuple):
     high: Floats  # (kind, l), the factors at its peak
     low: Floats
+    totals: Floats  # (kind), in a pass
+
+
+class Cycles(NamedTuple):
+    classed: Kinds
+    by_range: Kinds  # without the bins of the peak: far fewer, and enough for a slope
     kinds: Ints  # (slot), or -1
     counts: Floats  # (segment, kind)
     peaks: Floats  # (k, l): the factors among which K is largest and least
@@ -83,18 +90,22 @@ class Spectrum:
         partners, kinds = self._partners(signal), np.full(len(self._slots), -1)
         used = np.flatnonzero(partners >= 0)
         if not len(used):
-            still = self.factors[:1]
+            still = Kinds(self.factors[:1], self.factors[:1], np.zeros(1))
             return Cycles(still, still, kinds, np.zeros((len(self.edges) - 1, 1)), peaks)
         ends = np.array([self._slots[used] // 2, partners[used]])
         high, low = np.where(signal[ends[0]] >= signal[ends[1]], ends, ends[::-1])
-        kinds[used] = own = _kinds(signal[high], signal[low], self._coarse)
-        counts = self.counts[used]
-        shares = sparse.csr_array(
-            (counts / np.bincount(own, counts)[own], (own, np.arange(len(own))))
-        )
+        own, by_range = _kinds(signal[high], signal[low], self._coarse)
+        kinds[used], counts = own, self.counts[used]
         shape = len(self.edges) - 1, own.max() + 1
         table = sparse.coo_array((counts, (self._segments[used], own)), shape).toarray()
-        return Cycles(shares @ self.factors[high], shares @ self.factors[low], kinds, table, peaks)
+        mean = partial(_means, self.factors[high], self.factors[low], counts)
+        return Cycles(mean(own), mean(by_range), kinds, table, peaks)
+
+
+def _means(high: Floats, low: Floats, counts: Floats, kinds: Ints) -> Kinds:
+    totals = np.bincount(kinds, counts)
+    shares = sparse.csr_array((counts / totals[kinds], (kinds, np.arange(len(kinds)))))
+    return Kinds(shares @ high, shares @ low, totals)
 
 
 def _parts_of(factors: Floats) -> Floats:
@@ -114,12 +125,16 @@ def _outermost(states: Floats) -> Floats:
     return np.unique(states, axis=0)
 
 
-def _kinds(high: Floats, low: Floats, coarse: int) -> Ints:
+def _kinds(high: Floats, low: Floats, coarse: int) -> tuple[Ints, Ints]:
+    """Each cycle's kind, and its kind by range alone. Few kinds are kept exact in both."""
     span = np.max(high - low)
     ranges, drops = (high - low) / span, (high.max() - high) / span
-    keys = np.rint(1e12 * (1 - ranges)) + 1j * np.rint(1e12 * drops)
-    if len(np.unique(keys)) > _EXACT:
-        keys = np.ceil((1 - np.cbrt(ranges)) * _RANGES / coarse) + 1j * np.ceil(
-            drops * _PEAKS / coarse
-        )
+    exact = _numbered(np.rint(1e12 * (1 - ranges)) + 1j * np.rint(1e12 * drops))
+    if exact.max() < _EXACT:
+        return exact, exact
+    bins = np.ceil((1 - np.cbrt(ranges)) * _RANGES / coarse)
+    return _numbered(bins + 1j * np.ceil(drops * _PEAKS / coarse)), _numbered(bins)
+
+
+def _numbered(keys: np.ndarray) -> Ints:
     return np.unique(keys, return_inverse=True)[1]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crackfront.cases.growth import Willenborg
-from crackfront.fatigue.counting import Cycles, Spectrum
+from crackfront.fatigue.counting import Cycles, Kinds, Spectrum
 from crackfront.fatigue.rates import Rate
 from crackfront.fatigue.retardation import LEVELS, Grown, Lanes, retarded
 from fem.arrays import Floats, Ints
@@ -36,17 +36,19 @@ class Cycling:
         """K_max and K_min (2, p)."""
         return np.einsum("epl,pl->ep", self.extremes(k), k).clip(self.least)
 
-    def mean_rates(self, k: Floats, size: Floats) -> Floats:
+    def mean_rates(self, k: Floats, size: Floats, by_range: bool = False) -> Floats:
         """Over a whole pass, without retardation."""
         rates = np.empty(len(k))
-        for points, cycles, high, low in self._cycles(k):
-            rates[points] = cycles.counts.sum(axis=0) @ self.rate(high, low, size[points])
+        for points, cycles in self.spectrum.groups(k):
+            kinds = cycles.by_range if by_range else cycles.classed
+            rates[points] = kinds.totals @ self.rate(*self._ends(kinds, k[points]), size[points])
         return rates / self.spectrum.length
 
     def gains(self, k: Floats, size: Floats, shares: Floats) -> Floats:
         """d rate / d log K, over the mean rate. Near a threshold it is the secant to that."""
         scaled = np.vstack([each * k for each in 1 + np.r_[0, _CHANGES]])
-        own, *others = self.mean_rates(scaled, np.tile(size, 1 + len(_CHANGES))).reshape(-1, len(k))
+        rates = self.mean_rates(scaled, np.tile(size, 1 + len(_CHANGES)), by_range=True)
+        own, *others = rates.reshape(-1, len(k))
         return np.max((others - own) / _CHANGES[:, None], axis=0).clip(0) / (shares @ own or np.inf)
 
     def grown(
@@ -69,10 +71,13 @@ class Cycling:
         return Grown(float((before + passes) * edges[-1] + end), advance, start.zones)
 
     def _cycles(self, k: Floats) -> Iterator[tuple[Ints, Cycles, Floats, Floats]]:
-        """With K_max and K_min (kind, point)."""
         for points, cycles in self.spectrum.groups(k):
-            ends = cycles.high @ k[points].T, cycles.low @ k[points].T
-            yield points, cycles, np.maximum(*ends), np.minimum(*ends).clip(self.least)
+            yield points, cycles, *self._ends(cycles.classed, k[points])
+
+    def _ends(self, kinds: Kinds, k: Floats) -> tuple[Floats, Floats]:
+        """K_max and K_min (kind, point)."""
+        ends = np.dot(kinds.high, k.T), np.dot(kinds.low, k.T)
+        return np.maximum(*ends), np.minimum(*ends).clip(self.least)
 
     def _lanes(self, k: Floats, size: Floats) -> Lanes:
         groups = list(self._cycles(k))
