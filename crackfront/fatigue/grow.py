@@ -179,7 +179,7 @@ def _shortfall(
     most = max(sources, key=sources.__getitem__)
     return (
         f"{missed}{' on the reused fronts' * reused}. The estimated error is "
-        f"{100 * error / max(cycles, 1e-300):.2g}%, most of it from {most}."
+        f"{100 * error / max(cycles, 1e-300):.3g}%, most of it from {most}."
     )
 
 
