@@ -9,6 +9,7 @@ from pathlib import Path
 import typer
 from rich import progress as bars
 from rich.console import Console
+from rich.table import Column
 
 from crackfront.cases.case import input_files, read_case
 from crackfront.commands.console import (
@@ -68,12 +69,13 @@ def _animator(path: Path | None) -> Callable[[Life], None]:
 def _bar() -> Iterator[Callable[[float, str], None]]:
     """A bar on a terminal; in a log, a line now and then."""
     if sys.stderr.isatty():
-        columns = (
-            bars.BarColumn(20),
-            bars.TimeElapsedColumn(),
-            bars.TextColumn("{task.description}", markup=False),
+        rest = Column(ratio=1, no_wrap=True)  # on a narrow terminal the text gives way
+        text = bars.TextColumn("{task.description}", markup=False, table_column=rest)
+        columns, console = (
+            (bars.BarColumn(16), bars.TimeElapsedColumn(), text),
+            Console(stderr=True),
         )
-        with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        with bars.Progress(*columns, console=console, transient=True, expand=True) as bar:
             task = bar.add_task("starting", total=1)
             yield lambda share, line: bar.update(task, completed=share, description=line)
         return
