@@ -119,8 +119,8 @@ def _unnamed(rows: NumberRows, values: Floats) -> History:
             return replace(_blocks(high, low, count), notes=(note,))
     require(
         1 in values.shape,
-        f"it has {values.shape[1]} columns. Name them on a line above: by their load cases, "
-        "or as maximum, minimum and count, with one word for each",
+        f"it has {values.shape[1]} columns of numbers, and no line of as many names above them. "
+        "Name them by their load cases, or as maximum, minimum and count, with one word for each",
     )
     return _sequence(values.reshape(-1, 1), ())
 
