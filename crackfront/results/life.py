@@ -117,7 +117,9 @@ def life_rows(life: Life) -> Iterator[list[object]]:
 
 
 def life_csv(life: Life) -> str:
-    return csv_text([LIFE_COLUMNS, *life_rows(life)])
+    sizes = [step.size.values() for step in life.steps for _ in step.s]
+    rows = ([*row, *own] for row, own in zip(life_rows(life), sizes, strict=True))
+    return csv_text([(*LIFE_COLUMNS, *life.size), *rows])
 
 
 def life_text(life: Life) -> str:

@@ -35,6 +35,7 @@ def test_the_line_the_table_and_the_pictures(cli):
     rows = rows_of("g.csv")
     assert ",".join(rows[0]).startswith("step,cycles,error,front,s,x,y,z,K_max,K_min,flag")
     assert (rows[0]["step"], float(rows[0]["cycles"]), rows[-1]["event"]) == ("0", 0, "size")
+    assert [float(rows[k]["half_depth"]) for k in (0, -1)] == pytest.approx([1, 2], rel=1e-3)
     with Image.open("g.gif") as animation, Image.open("g.png") as plot:
         assert (animation.n_frames, plot.width > 500) == (int(rows[-1]["step"]) + 1, True)
 
