@@ -32,11 +32,12 @@ def agree(shown, printed):
     """The same words, and within 1% in numbers of four or more digits, but for a mesh's size."""
     if NUMBER.sub("#", shown).split() != NUMBER.sub("#", printed).split():
         return False
+    shown, printed = (re.sub(r"[\d,]+ unknowns|,", "", line) for line in (shown, printed))
     pairs = zip(NUMBER.findall(shown), NUMBER.findall(printed), strict=True)
     return all(
         float(b) == pytest.approx(float(a), rel=0.01)
         for a, b in pairs
-        if "," not in a and len(a.replace(".", "").lstrip("-0")) > 3
+        if len(a.replace(".", "").lstrip("-0")) > 3
     )
 
 
