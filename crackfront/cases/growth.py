@@ -99,6 +99,11 @@ def history_for(growth: Growth, loads: Sequence[str]) -> History:
     steady = [] if growth.steady is None else [choose("steady", growth.steady, list(loads))]
     cycling = [name for name in loads if name not in steady]
     require(bool(cycling), "the only load case is steady, and nothing cycles")
+    require(
+        not _load_named(given.passed_over, cycling),
+        f"sequence: its column {given.passed_over!r} could be that load case, or the order of "
+        "the rows. Give the load case another name",
+    )
     named = [_load_named(column, cycling) for column in given.names]
     if growth.load is None and named and None not in named:
         names = [str(name) for name in named]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,9 +37,16 @@ class History:
     factors: Floats  # (t, l)
     repeats: Floats  # (t): further cycles between each point and the one before it
     notes: tuple[str, ...] = ()
+    passed_over: str = ""  # the heading of a column that was taken for the order of the rows
 
     def __repr__(self) -> str:
         return self.name or f"{len(self.factors):,} factors"
+
+
+class _Column(NamedTuple):
+    heading: str
+    meaning: str
+    values: Floats
 
 
 def as_history(value: Any) -> History:
@@ -76,17 +83,16 @@ def _history(rows: NumberRows, values: Floats) -> History:
     if not any(rows.headings):
         return _unnamed(rows, values)
     headings = [re.sub(r"^[#%\s]+|\s*[(\[].*[)\]]$", "", each) for each in rows.headings]
-    columns = [(h, _meaning(h), v) for h, v in zip(headings, values.T, strict=True)]
-    for k in [k for k, each in enumerate(columns) if each[1] == "order" and len(columns) > 1][:1]:
-        require(
-            bool(np.all(np.diff(values[:, k]) >= 0)),
-            f"the column {headings[k]!r} must not fall. A file holds one pass, in order",
-        )
-        del columns[k]
+    columns = [_Column(h, _meaning(h), v) for h, v in zip(headings, values.T, strict=True)]
+    passed, columns = _without_order(columns)
     known = {meaning: column for _, meaning, column in columns}
     if not known.keys() - {"", "order"}:
         names, _, factors = zip(*columns, strict=True)
-        return _sequence(np.transpose(factors), names)
+        return replace(_sequence(np.transpose(factors), names), passed_over=passed.heading)
+    require(
+        "count" in known or bool(np.all(np.diff(passed.values) == 1)),
+        f"{passed.heading!r} could count cycles, or order the rows. Name it count, or add a count",
+    )
     count = known.pop("count", np.ones(len(values)))
     require(
         headings[0].lower() != "n" or len(count) < 2 or bool(np.any(np.diff(count) != 1)),
@@ -105,6 +111,18 @@ def _history(rows: NumberRows, values: Floats) -> History:
         f"its columns are {headings}. A spectrum has a count, with maximum and minimum, "
         "maximum and R, or mean and range or amplitude. Name a history's column factor"
     )
+
+
+def _without_order(columns: list[_Column]) -> tuple[_Column, list[_Column]]:
+    """The column of times or row numbers, which may be an empty one, and the rest."""
+    for k, column in enumerate(columns if len(columns) > 1 else ()):
+        if column.meaning == "order":
+            require(
+                bool(np.all(np.diff(column.values) >= 0)),
+                f"the column {column.heading!r} must not fall. A file holds one pass, in order",
+            )
+            return column, columns[:k] + columns[k + 1 :]
+    return _Column("", "", np.zeros(0)), columns
 
 
 def _meaning(heading: str) -> str:

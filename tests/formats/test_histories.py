@@ -1,13 +1,17 @@
 """Sequences, spectra and tables of rates, as people save them."""
 
+from pathlib import Path
+
 import numpy as np
 import openpyxl
 import pytest
 from helpers import ROOT
 
 import crackfront as cf
+from crackfront.cases.growth import history_for
 from crackfront.formats.histories import read_history
 from crackfront.formats.rate_tables import read_rates
+from fem.errors import InputError
 
 EASIGROW = ROOT.parent / "shared" / "fatigue"
 
@@ -145,3 +149,18 @@ def test_easigrows_files():
     assert pytest.approx(np.arange(9) / 10) == table.R
     assert (table.rates[7], table.ranges[7, 0]) == (1e-8, 4.08)
     assert np.array_equal(read_history(sequence).factors[:, 0], np.loadtxt(sequence))
+
+
+@pytest.mark.parametrize("heading", ["No.", "#", "level"])
+def test_rising_counts_are_not_taken_for_row_numbers(heading):
+    Path("s.csv").write_text(f"max,min,{heading}\n1,0,1\n0.6,0,100\n0.3,0,10000\n")
+    with pytest.raises(InputError, match="could count cycles"):
+        read_history(Path("s.csv"))
+
+
+def test_a_load_case_is_not_taken_for_the_time():
+    Path("s.csv").write_text("T,B\n1,0\n1,1\n1,-1\n")
+    growth = cf.Growth(law=cf.Paris(C=1, m=3), sequence="s.csv")
+    assert history_for(growth, ["B"]).factors.tolist() == [[0], [1], [-1]]
+    with pytest.raises(InputError, match="'T' could be that load case"):
+        history_for(growth, ["T", "B"])
