@@ -16,11 +16,13 @@ from pydantic import (
 )
 
 from crackfront.base.choices import choose, own_key
+from crackfront.base.units import Units, units_named
 from crackfront.cases.geometries import body_of, kind_of
 from crackfront.cases.geometries.geometry import Geometry
 from crackfront.cases.laws import Law, Nasgro, NotNegative, as_law
 from crackfront.cases.spec import Axis, Number, Positive, Spec, file_path, of_kind
 from crackfront.formats.histories import History, as_history, read_history
+from crackfront.formats.rate_tables import Rates
 from fem.arrays import Floats
 from fem.errors import InputError, require
 
@@ -156,5 +158,17 @@ def check_growth(
             not isinstance(growth.law, Nasgro) or growth.law.a0 is not None or units is not None,
             "the law's a0 is 0.0381 mm unless given, and the case states no units. Give either",
         )
+        if isinstance(table := getattr(growth.law, "file", None), Rates):
+            _check_lengths(table, units_named(growth.law.units or units))
     except InputError as error:
         raise InputError(f"growth: {error}") from None
+
+
+def _check_lengths(table: Rates, units: Units | None) -> None:
+    """Rates are often printed in mm per cycle against MPa sqrt(m), which is no system of units."""
+    wanted = f"{units.length} per cycle and {units.k}" if units else "one unit of length"
+    require(
+        len({*table.lengths, *([units.length] if units else [])}) < 2,
+        f"the headings of {table.name} have lengths in {' and '.join(table.lengths)}, and the law "
+        f"needs {wanted}. Give the law its units, and both its rates and its K in those",
+    )

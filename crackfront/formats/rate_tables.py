@@ -8,11 +8,14 @@ import numpy as np
 
 from crackfront.formats.number_rows import NumberRows, read_number_rows
 from crackfront.formats.numbers import readings
-from crackfront.formats.spreadsheet import is_comment
+from crackfront.formats.spreadsheet import check_no_multiple, is_comment
 from fem.arrays import Floats
 from fem.errors import require
 
 _RATIO = re.compile(r"\bR\s*=?\s*([-−]?\d*[.,]?\d+)", re.I)
+_LENGTH = r"(?<![a-z])(?P<unit>[mµμun]?m|in)(ch(es)?)?(?![a-z])"
+_PER_CYCLE = re.compile(rf"{_LENGTH}\s*(/|per )\s*cyc", re.I)
+_OF_K = re.compile(rf"(pa|[kp]si)(\W*√\W*|[ *·.-]?(?=\w+\^|\w+½|\w+[01]\W[25])){_LENGTH}", re.I)
 _SCATTER = 1.02
 _LAYOUT = "Give a line of R, and below it rows of a rate and its range of K at each R"
 
@@ -23,13 +26,18 @@ class Rates:
     R: Floats  # (r), rising
     rates: Floats  # (row), rising
     ranges: Floats  # (row, r)
+    lengths: tuple[str, ...] = ()  # the units of length that its headings give the rates and K
 
     def __repr__(self) -> str:
         return self.name
 
 
 def read_rates(path: Path) -> Rates:
-    ratios, values = _parted(read_number_rows(path))
+    rows = read_number_rows(path)
+    corner = rows.table.rows[0][1][:1]  # the line of R may itself be read as numbers
+    headings = [*(cell for cells in rows.titles for cell in cells), *corner]
+    check_no_multiple(path, headings)
+    ratios, values = _parted(rows)
     require(
         len(values) > 1 and values.shape[1] == len(ratios) + 1 > 1,
         f"{path} has {len(ratios)} values of R, over {values.shape[1]} columns. {_LAYOUT}",
@@ -54,7 +62,14 @@ def read_rates(path: Path) -> Rates:
         f"{path}: at one rate the range must fall as R rises through {ratios[order].tolist()}. "
         "Where R is negative give the whole range, not K_max",
     )
-    return Rates(str(path), ratios[order], values[:, 0], ranges)
+    return Rates(str(path), ratios[order], values[:, 0], ranges, _lengths(" ".join(headings)))
+
+
+def _lengths(text: str) -> tuple[str, ...]:
+    text = re.sub("sqrt|root", "√", text.lower())
+    return tuple(
+        dict.fromkeys(m["unit"] for each in (_PER_CYCLE, _OF_K) for m in each.finditer(text))
+    )
 
 
 def _parted(rows: NumberRows) -> tuple[Floats, Floats]:

@@ -30,6 +30,7 @@ _SYMBOL = (
 _UNITS = re.compile(  # a cell in a row of units, such as N/mm², [any words], or a rule
     rf"[-–—=:]*|[(\[]\D.*[)\]]|(({_SYMBOL})((\^|\*\*)?-?[23²³])?([-/*·. ]+|$))+", re.IGNORECASE
 )
+_MULTIPLE = re.compile(r"[(\[]\s*([x×*]\s*1[0e]|1e[-+\d]|10\s*(\^|\*\*|[⁻²³⁶⁹]|-\d))", re.I)
 _WORD = re.compile(rf"(?:\S|(?<=\d)[{GAPS}](?=\d{{3}}))+")  # a no-break space may part thousands
 
 
@@ -141,6 +142,13 @@ def is_units(cells: list[str]) -> bool:
     return all(map(_UNITS.fullmatch, cells))
 
 
+def check_no_multiple(path: Path, headings: Iterable[str]) -> None:
+    for cell in filter(_MULTIPLE.search, headings):
+        raise InputError(
+            f"{path}: the factor in {cell!r} is not applied: give the numbers themselves"
+        )
+
+
 def _names_columns(cells: list[str], is_key: Callable[[str], bool]) -> bool:
     plain = not cells[0].startswith("#") and not any(map(is_number, cells))
     return plain and any(is_key(_name(cell)) for cell in cells)
@@ -161,6 +169,7 @@ def _table(path: Path, rows: list[Row], delimiter: str) -> Spreadsheet:
     if _REMARKS.fullmatch(names[0]):
         _check_labels(path, body)
     body = [(line, row) for line, row in body if not is_comment(row)]
+    check_no_multiple(path, [*header, *(body[0][1] if body and is_units(body[0][1]) else ())])
     if len(body) > 1 and _are_units(body[0][1], names) and any(map(is_number, body[1][1])):
         body = body[1:]
     table = Spreadsheet(

@@ -164,3 +164,35 @@ def test_a_load_case_is_not_taken_for_the_time():
     assert history_for(growth, ["B"]).factors.tolist() == [[0], [1], [-1]]
     with pytest.raises(InputError, match="'T' could be that load case"):
         history_for(growth, ["T", "B"])
+
+
+def case_with_rates(title, units):
+    Path("r.csv").write_text(f"{title}\nda/dN,R=0\n1e-9,3\n1e-6,20\n", encoding="utf-8")
+    return cf.Case(
+        units="mm-MPa",
+        geometry=cf.EdgeCrack(**cf.EdgeCrack.example),
+        material=cf.Material(E=1, nu=0),
+        loads=[cf.Tension(stress=1)],
+        growth=cf.Growth(law=cf.RateTable(file="r.csv", units=units), R=0),
+    )
+
+
+@pytest.mark.parametrize(
+    "title, units, cause",
+    [
+        ("rate (x1e-6)", None, "is not applied"),
+        ("rate (10^-6 m/cycle)", "m-MPa", "is not applied"),
+        ("mm/cycle against MPa√m", "m-MPa", "in mm and m,"),
+        ("mm/cycle against MPa m^0.5", None, "in mm and m,"),
+        ("rate (m/cyc),dK (MPa sqrt(m))", None, "needs mm per cycle"),
+        ("inches per cycle and ksi root in", "m-MPa", "lengths in in,"),
+    ],
+)
+def test_rates_in_other_units_than_the_laws_are_refused(title, units, cause):
+    with pytest.raises(InputError, match=cause):
+        case_with_rates(title, units)
+
+
+@pytest.mark.parametrize("title", ["m/cycle and MPa√m", "yield 450 MPa in air (10 Hz), 6 mm thick"])
+def test_rates_in_the_laws_units_are_taken(title):
+    assert case_with_rates(title, "m-MPa").growth.law.file.rates.tolist() == [1e-9, 1e-6]
