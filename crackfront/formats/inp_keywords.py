@@ -16,6 +16,7 @@ Line = tuple[str, str]
 
 
 _EXPONENT = re.compile(r"[dD]|(?<=[0-9.])(?=[+-][0-9])")
+_PLAIN_PARAMETER = re.compile(r"(\w+) *= *([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?) *(#.*)?")
 
 PARAMETERS = {
     "ASSEMBLY": "NAME",
@@ -97,8 +98,12 @@ def _with_parameters(blocks: list[Block]) -> Iterator[Block]:
     lines = (
         text for block in blocks if in_full(block.keyword, ["PARAMETER"]) for _, text in block.lines
     )
-    found = (re.fullmatch(r"(\w+) *= *([-+.0-9eE]+) *(#.*)?", text) for text in lines)
-    values = {f"<{each[1]}>": each[2] for each in found if each}
+    values: dict[str, str] = {}
+    for text in lines:
+        for name in re.findall(r"(\w+) *[-+*/]*=", text.partition("#")[0]):
+            values.pop(f"<{name}>", None)
+        if plain := _PLAIN_PARAMETER.fullmatch(text):
+            values[f"<{plain[1]}>"] = plain[2]
     for block in blocks:
         if values:
             block.lines[:] = [

@@ -1,11 +1,14 @@
 """Input decks as programs really write them."""
 
+from pathlib import Path
+
 import bricks
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import crackfront as cf
+from crackfront.formats.inp_keywords import read_blocks
 from crackfront.formats.meshes import read_mesh
 from fem.elements import HEX20
 from fem.loads import surface
@@ -159,3 +162,19 @@ def test_a_name_is_a_set_of_nodes_for_a_support_and_a_surface_for_a_load(run_dec
     result = run_deck(text, bricks.HALF, cf.Traction(on="pin", vector=(0, 100, 0)))
     bricks.assert_k(result)
     assert any("'surface:pin'" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    "lines, value",
+    [
+        ("P = -1.5e+2  # N", "-1.5e+2"),
+        ("P = 1\nP = 2.", "2."),
+        ("P = 50+1", "<P>"),
+        ("P = 100-20", "<P>"),
+        ("P = 100.\nP = 2*P", "<P>"),
+        ("P = 100.\nP *= 2", "<P>"),
+    ],
+)
+def test_only_a_parameter_that_is_a_plain_number_is_put_in(lines, value):
+    Path("p.inp").write_text(f"*PARAMETER\n{lines}\n*CLOAD\n1, 2, <P>\n")
+    assert read_blocks(Path("p.inp"))[-1].lines[0][1] == f"1, 2, {value}"
