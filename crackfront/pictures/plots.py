@@ -188,12 +188,12 @@ def _against_key(table: Table, load: str | None) -> Figure:
 
 def _lives_against_key(table: Table) -> Figure:
     rows = [row for row in table.rows if 0 < row["cycles"] < np.inf]
-    rows = [row for row in rows if row["reason"] != "incomplete"]
+    rows = [row for row in rows if row["reason"] not in ("incomplete", "cycles")]
     require(bool(rows), "no case has a finite life to plot")
     with new_figure(1, 1, (6.5, 4.3)) as (figure, ((axes,),)):
         _families(axes, rows, table.keys, "cycles", legend=True)
         left_out = len(table.rows) - len(rows)
-        title = f"{left_out} cases have no finite life, or none was found" if left_out else ""
+        title = f"{left_out} cases did not fail, or their life was not found" if left_out else ""
         axes.set(ylabel="cycles", yscale="log", title=title)
         axes.yaxis.set_major_formatter(EngFormatter())
         few = np.ptp(np.log10([row["cycles"] for row in rows])) < 1.2

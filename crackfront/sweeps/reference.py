@@ -139,10 +139,10 @@ class Table:
         return unique, np.array([row[column] for row in rows])[first]
 
     def _lives(self, column: str) -> list[dict[str, Any]]:
-        """An arrest, or a life so far, is no value to interpolate."""
+        """An arrest, or a life so far, is no value to interpolate. A run-out has only its size."""
         others = (*self.keys, "reason", "flag")
         choose("column", column, [name for name in self.rows[0] if name not in others])
-        unusable = ("arrest", "incomplete")
+        unusable = ("arrest", "incomplete", *["cycles"] * (column == "cycles"))
         return [row | {column: np.nan} if row["reason"] in unusable else row for row in self.rows]
 
     def _ks(

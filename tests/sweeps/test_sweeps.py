@@ -283,3 +283,13 @@ def test_a_worker_gives_a_users_mesh_the_k_of_a_direct_run(tmp_path):
     for method in METHODS:
         swept, direct = (each.curve(method=method) for each in (done.runs[0].result, cf.run(case)))
         assert_allclose(swept.K1, direct.K1, rtol=1e-4, equal_nan=False)
+
+
+def test_a_run_out_is_not_a_life():
+    lives = {s: 1e12 / s**3 for s in (50, 100, 200, 400)}
+    rows = [
+        {"S": s, "cycles": min(n, 2e5), "reason": "cycles" if n > 2e5 else "toughness", "flag": ""}
+        for s, n in lives.items()
+    ]
+    fit = cf.Table(("S",), tuple(rows)).fit(lambda s, c, m: 10**c / s**m, [11, 2.5], "cycles")
+    assert fit.parameters == pytest.approx([12, 3])
