@@ -32,6 +32,7 @@ from crackfront.cases.loads import (
     Torsion,
     Traction,
     in_contact,
+    on_one_side,
 )
 from crackfront.cases.temperature import Temperature
 from crackfront.results.scale import Scale, stress_scale
@@ -50,7 +51,9 @@ def apply_loads(case: Case, model: Model, space: Space | None = None) -> dict[st
 
 
 def _load_case(name: str, loads: list[Load], case: Case, target: Target) -> Loading:
-    parts = [(load, each) for load in loads for each in _loadings(load, case, target)]
+    parts = [
+        (load, each) for load in loads for each in _loadings(on_one_side(load, loads), case, target)
+    ]
     moved, of_deck = [load for load in loads if isinstance(load, Displacement)], NOTHING
     for load in loads:
         if isinstance(load, DeckStep) and isinstance(case.geometry, MeshFile):

@@ -18,6 +18,7 @@ from crackfront.cases.case import DEFAULT_TOLERANCE, Case, held_alike, load_case
 from crackfront.cases.fields import FieldFile
 from crackfront.cases.from_deck import deck_notes, left_out_of
 from crackfront.cases.geometries import body_of, closed_form_of
+from crackfront.cases.loads import unscaled
 from crackfront.results.curve import Curve, make_curve, stations_of
 from crackfront.results.result import Result, merged
 from crackfront.results.warning import incomplete, left_out_warning, warn_of
@@ -172,7 +173,9 @@ def model_notes(case: Case, refined: Refined) -> Iterator[str]:
         *deck_notes(case),
         *refined.solved.solution.model.notes,
     )
-    fields = (getattr(load, key, None) for load in case.loads for key in ("table", "field"))
+    fields = (
+        getattr(unscaled(load), key, None) for load in case.loads for key in ("table", "field")
+    )
     yield from dict.fromkeys(
         note for each in fields if isinstance(each, FieldFile) for note in each.notes
     )

@@ -1,6 +1,7 @@
 """The loads of a case, as a user gives them."""
 
 import unicodedata
+from collections.abc import Sequence
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, StrictBool, StrictStr, field_validator, model_validator
@@ -199,3 +200,19 @@ class Scaled(Load):
 
     load: Load
     factor: Number
+
+
+def unscaled(load: Load) -> Load:
+    return load.load if isinstance(load, Scaled) else load
+
+
+def on_one_side(load: Load, loads: Sequence[Load]) -> Load:
+    """A pin that pushes against the sum of all in its hole only relieves that."""
+    if not isinstance(load, Pin) or in_contact(load):
+        return load
+    force = sum(
+        pin.force for pin in loads if isinstance(pin, Pin) and hole_of(pin) == hole_of(load)
+    )
+    if (load.force < 0) == (force < 0):
+        return load
+    return Scaled(load=load.model_copy(update={"force": -load.force}), factor=-1.0)

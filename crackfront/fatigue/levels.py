@@ -156,16 +156,7 @@ def _state(history: History, columns: list[list[Load]], state: Floats) -> Iterat
         all(pin.clearance is None or pin.force > 0 for pin in pins),
         "growth: a pin with a clearance bears toward +y alone, so its factors cannot be negative",
     )
-    yield from _named(name, [_on_one_side(load, pins) for load in loads])
-
-
-def _on_one_side(load: Load, pins: list[Pin]) -> Load:
-    """A pin that pushes against the sum of all in its hole only relieves that."""
-    if isinstance(load, Pin):
-        force = sum(pin.force for pin in pins if hole_of(pin) == hole_of(load))
-        if (load.force < 0) != (force < 0):
-            return Scaled(load=load.model_copy(update={"force": -load.force}), factor=-1.0)
-    return load
+    yield from _named(name, loads)
 
 
 def _times(loads: list[Load], factor: float) -> list[Load]:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from crackfront.cases.crack_face import CrackFace
-from crackfront.cases.loads import Pin
+from crackfront.cases.loads import Pin, unscaled
 from crackfront.fatigue.error_bar import doubted
 from crackfront.fatigue.march import State
 from crackfront.fatigue.mixed_mode import MATTERS, TURNS, mixes, turning
@@ -99,7 +99,7 @@ def _on_the_loads(problem: Problem, marks: Sequence[BeachMark]) -> Iterator[str]
         )
     if any(isinstance(load, Pin) and load.friction for load in problem.levels.loads):
         yield f"{PREFIX}The pin's friction is a rising load's at each level. Unloading differs."
-    loads = [getattr(load, "load", load) for load in problem.levels.loads]
+    loads = [unscaled(load) for load in problem.levels.loads]
     if problem.growth.yield_stress and any(isinstance(load, CrackFace) for load in loads):
         yield (
             f"{PREFIX}The net section carries a crack_face load's force on the faces alone, and "

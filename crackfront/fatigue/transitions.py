@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from crackfront.cases.crack_face import CrackFace
+from crackfront.cases.loads import unscaled
 from crackfront.fatigue.front import Front, remarked
 from crackfront.fatigue.jumps import Jump, jumped
 from crackfront.fatigue.march import State
@@ -74,7 +75,7 @@ def area_of(problem: Problem, fronts: Sequence[Front]) -> float:
 
 def has_own_axes(problem: Problem) -> bool:
     """Whether a load on the faces depends on which of a part's cracks they belong to."""
-    loads = [getattr(load, "load", load) for load in problem.levels.loads]
+    loads = [unscaled(load) for load in problem.levels.loads]
     return any(
         load.table or load.field is None and (callable(load.normal) or np.size(load.normal) > 1)
         for load in loads

@@ -11,6 +11,9 @@ from numpy.testing import assert_allclose
 from parts import ellipse
 
 import crackfront as cf
+from crackfront.analysis.loading import apply_loads
+from crackfront.analysis.one_mesh import mesh_case
+from meshing.resolution import Resolution
 
 STEEL = cf.Material(E=E, nu=0.3, alpha=ALPHA, density=DENSITY)
 BLOCK = cf.SurfaceCrack(width=30, height=40, thickness=10, half_length=4, depth=2.5)
@@ -125,3 +128,15 @@ def test_a_half_model_takes_even_loads_alone(tmp_path):
 def test_bad_loads(make, message):
     with pytest.raises(cf.InputError, match=message):
         make()
+
+
+def forces_of(geometry, *loads):
+    case = make_case(geometry, *loads)
+    return apply_loads(case, mesh_case(case, Resolution(1)))
+
+
+def test_opposed_pins_in_one_hole_are_their_sum():
+    plate = cf.HoleCrack(width=40, height=60, thickness=4, hole_radius=4, crack_length=3)
+    pins = cf.Pin(force=1000), cf.Pin(force=-400), cf.Pin(name="sum", force=600)
+    found = forces_of(plate, *pins)
+    assert found["load"].forces == pytest.approx(found["sum"].forces, abs=1e-9)
