@@ -61,10 +61,12 @@ def _with_plane_still(u: Floats, model: Model) -> Floats:
 
 def _rows(loads: Sequence[Displacement], target: Target, size: int) -> Along:
     """Those on the same faces add up. Where different faces meet, they must agree."""
-    sums: dict[tuple[frozenset[str], str], float] = defaultdict(float)
+    sums: dict[tuple[Sequence[str], str], float] = defaultdict(float)
+    first_names: dict[bytes, Sequence[str]] = {}  # faces can be named in several ways
     for load in loads:
+        names = first_names.setdefault(np.unique(_nodes(load.on, target)).tobytes(), load.on)
         for axis, value in imposed_axes(load).items():
-            sums[frozenset(load.on), axis] += value
+            sums[names, axis] += value
     values = np.full((size, 3), np.nan)
     for (names, axis), value in sums.items():
         nodes, i = _nodes(sorted(names), target), "xyz".index(axis)

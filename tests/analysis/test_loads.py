@@ -5,7 +5,7 @@ import known_stresses
 import numpy as np
 import pytest
 import solids
-from helpers import METHODS, QUICK, STRIP, inside, make_case
+from helpers import METHODS, QUICK, STRIP, inside, make_case, solve
 from known_stresses import ALPHA, DENSITY, E
 from numpy.testing import assert_allclose
 from parts import ellipse
@@ -140,3 +140,11 @@ def test_opposed_pins_in_one_hole_are_their_sum():
     pins = cf.Pin(force=1000), cf.Pin(force=-400), cf.Pin(name="sum", force=600)
     found = forces_of(plate, *pins)
     assert found["load"].forces == pytest.approx(found["sum"].forces, abs=1e-9)
+
+
+def test_displacements_on_one_face_add_up_however_it_is_spelt():
+    plate = cf.EdgeCrack(width=20, height=60, thickness=4, crack_length=6)
+    held = [cf.Displacement(name=name, on="bottom", y=0) for name in ("two", "one")]
+    two = [cf.Displacement(name="two", on=on, y=0.1) for on in ("top", "TOP")]
+    result = solve(plate, *held, *two, cf.Displacement(name="one", on="top", y=0.1), level=1)
+    assert pytest.approx(2 * result.curve("one").K1, rel=1e-4) == result.curve("two").K1
