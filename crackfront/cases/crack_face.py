@@ -1,17 +1,15 @@
 """The load on a crack's faces."""
 
 from collections.abc import Callable, Sequence
-from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import PlainValidator, StrictStr, ValidationInfo, model_validator
 
-from crackfront.base.limits import MAGNITUDE
 from crackfront.cases.fields import FieldFile, field_file
 from crackfront.cases.loads import Load
-from crackfront.cases.spec import Axis, Names, Whole, file_path
+from crackfront.cases.spec import Axis, Names, Whole, file_path, is_real
 from crackfront.cases.stress_table import STRESSES, StressTable, read_stress_table
 from fem.arrays import Floats
 from fem.errors import require
@@ -26,9 +24,8 @@ def _distribution(value: Any) -> Any:
     if callable(value):
         return value
     terms: list[Any] = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
-    numbers = all(isinstance(term, Real) and not isinstance(term, bool) for term in terms)
     require(
-        bool(terms) and numbers and all(abs(term) <= MAGNITUDE for term in terms),
+        bool(terms) and all(map(is_real, terms)),
         f"should be a number, or a list of a polynomial's coefficients, not {value!r}",
     )
     return tuple(float(term) for term in terms)

@@ -1,13 +1,13 @@
 """The points of a smooth front, as a user gives them."""
 
 from functools import partial
-from numbers import Real
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import PlainValidator
 
-from crackfront.base.limits import FRONT_POINTS, MAGNITUDE
+from crackfront.base.limits import FRONT_POINTS
+from crackfront.cases.spec import is_real
 from fem.arrays import Floats
 from fem.errors import InputError, require
 
@@ -23,8 +23,7 @@ def as_points(names: str, value: Any) -> Points:
         require(
             isinstance(row, list | tuple | np.ndarray)
             and len(row) == len(names)
-            and all(isinstance(x, Real) and not isinstance(x, bool) for x in row)
-            and bool(np.all(np.abs(row) <= MAGNITUDE)),
+            and all(map(is_real, row)),
             f"{wanted}, and has {row!r}",
         )
     return tuple(tuple(map(float, row)) for row in rows)

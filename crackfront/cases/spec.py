@@ -1,6 +1,7 @@
 """The base of everything that a case describes: checked once, frozen, and clear when wrong."""
 
 from collections.abc import Sequence
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -49,6 +50,12 @@ def _moderate(value: float, least: float = 0.0) -> float:
 def _nonzero(vector: tuple[float, ...]) -> tuple[float, ...]:
     require(any(vector), "should be a direction, not zero")
     return vector
+
+
+def is_real(value: Any) -> bool:
+    """A number of a size that we take, which true and false are not."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    return is_number and bool(abs(value) <= MAGNITUDE)
 
 
 def _names(value: Any) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainValidator
 
-from crackfront.cases.spec import Names, Spec
+from crackfront.cases.spec import Names, Spec, is_real
 from fem.errors import require
 from meshing.imported.holding import Fixing
 
@@ -21,9 +21,7 @@ def _directions(value: Any) -> tuple[Any, ...]:
             continue
         vector = list(entry) if isinstance(entry, list | tuple | np.ndarray) else []
         require(
-            len(vector) == 3
-            and all(isinstance(x, int | float) and abs(x) < 1e100 for x in vector)
-            and any(vector),
+            len(vector) == 3 and all(map(is_real, vector)) and any(vector),
             f'should list "x", "y", "z", "normal" or directions [x, y, z], not {entry!r}',
         )
         found.append(tuple(map(float, vector)))  # type: ignore[arg-type]

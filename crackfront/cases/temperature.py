@@ -7,10 +7,9 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import PlainValidator, StrictStr, ValidationInfo, model_validator
 
-from crackfront.base.limits import MAGNITUDE
 from crackfront.cases.fields import FieldFile, field_file
 from crackfront.cases.loads import Load
-from crackfront.cases.spec import Number, Whole
+from crackfront.cases.spec import Number, Whole, is_real
 from fem.arrays import Floats
 from fem.errors import require
 
@@ -18,8 +17,7 @@ from fem.errors import require
 def _change(value: Any) -> Any:
     if value is None or callable(value):
         return value
-    is_number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
-    require(is_number and abs(value) <= MAGNITUDE, f"should be a number, not {value!r}")
+    require(is_real(value), f"should be a number, not {value!r}")
     return float(value)
 
 

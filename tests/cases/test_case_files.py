@@ -36,3 +36,8 @@ def test_limits(tmp_path):
         cf.read_case(tmp_path / "big.toml")
     with pytest.raises(cf.InputError, match="height .* at most 100,000 times thickness"):
         cf.EdgeCrack(width=3, height=9, thickness=1e-9, crack_length=1)
+
+
+def test_true_and_false_are_no_direction():
+    with pytest.raises(cf.InputError, match="should list"):
+        cf.Support(on="base", fix=[[True, True, False]])
