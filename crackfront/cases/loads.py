@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, StrictBool, StrictStr, field_validator, model_validator
+from pydantic import Field, StrictBool, StrictStr, WrapValidator, field_validator, model_validator
 
 from crackfront.cases.spec import Axis, Direction, Names, Number, Spec, Vector, Whole
 from fem.errors import require
@@ -122,7 +122,7 @@ class Traction(OnFaces):
 class Pressure(OnFaces):
     kind: ClassVar[str] = "pressure"
 
-    on: Names = ()
+    on: Annotated[Names, WrapValidator(lambda v, check: () if v in ((), []) else check(v))] = ()
     """in a pipe its inside, unless given"""
     pressure: Number
     capped: StrictBool | None = None

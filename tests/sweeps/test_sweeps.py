@@ -293,3 +293,10 @@ def test_a_run_out_is_not_a_life():
     ]
     fit = cf.Table(("S",), tuple(rows)).fit(lambda s, c, m: 10**c / s**m, [11, 2.5], "cycles")
     assert fit.parameters == pytest.approx([12, 3])
+
+
+def test_a_pipe_under_its_plain_pressure_can_be_swept():
+    loads, material = [cf.Pressure(pressure=1)], cf.Material(E=1, nu=0.3)
+    case = cf.Case(geometry=cf.Pipe(**cf.Pipe.example), material=material, loads=loads)
+    study = cf.Study(case, {"depth": [2, 3]})
+    assert [each.case.geometry.depth for each in study._variants] == [2, 3]
