@@ -79,7 +79,7 @@ def force(load: Force, target: Target) -> Loading:
 
 def pressure(load: Pressure, target: Target) -> Loading:
     model, faces = target.model, target.faces(_pressed(load))
-    if load.in_crack:
+    if load.in_crack and model.crack.fronts:
         cracks = _opening_on(faces, target)
         faces = joined(faces, chosen(cracks, ~np.isin(keys_of(cracks), keys_of(faces))))
     pressures = np.full(sum(map(len, faces.values())), load.pressure)

@@ -62,3 +62,8 @@ def test_the_joints_commands(cli):
         in cli("angle", "case.toml", "--angles", 0, 60, 15, "--csv", "a.csv").out
     )
     assert Path("a.csv").read_text().startswith("geometry.angle,load,front")
+
+
+def test_a_pressure_in_the_bore_gives_lames_hoop_stress():
+    x, case = np.linspace(0, 1, 9), make_case(WIDE, cf.Pressure(on="bore", pressure=1), nu=0)
+    assert_allclose(cf.uncracked_stress(case).stress(0, x, 0.3).normal, (1 + x) ** -2, atol=0.015)
