@@ -1,6 +1,5 @@
 from ._errors import ComputeError as ComputeError
 from ._errors import InputError as InputError
-from .analysis.run import AccuracyWarning as AccuracyWarning
 from .analysis.run import run as run
 from .cases.case import Accuracy as Accuracy
 from .cases.case import Case as Case
@@ -66,6 +65,7 @@ from .results.life import BeachMark as BeachMark
 from .results.life import Life as Life
 from .results.result import Result as Result
 from .results.result import Step as Step
+from .results.warning import AccuracyWarning as AccuracyWarning
 from .results.warning import ModelWarning as ModelWarning
 from .sweeps.beta import write_beta as write_beta
 from .sweeps.reference import Fit as Fit

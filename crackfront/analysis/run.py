@@ -21,14 +21,16 @@ from crackfront.cases.geometries import body_of, closed_form_of
 from crackfront.cases.loads import unscaled
 from crackfront.results.curve import Curve, make_curve, stations_of
 from crackfront.results.result import Result, merged
-from crackfront.results.warning import incomplete, left_out_warning, warn_of
+from crackfront.results.warning import (
+    AccuracyWarning,
+    incomplete,
+    left_out_warning,
+    warn_about,
+    warn_of,
+)
 from fem.errors import require
 from fem.solvers import SOLVERS, Solver
 from postproc.closure import overlap
-
-
-class AccuracyWarning(UserWarning):
-    """A result did not reach its tolerance. Its `error` values still hold."""
 
 
 def run(case: Case, *, solver: str = "auto", progress: Progress | None = None) -> Result:
@@ -37,9 +39,7 @@ def run(case: Case, *, solver: str = "auto", progress: Progress | None = None) -
     `solver` is "auto", "rslab" or "scipy". `progress` is called with a line of text at each stage.
     """
     result = analyse(case, solver, progress)
-    if not result.converged:
-        warnings.warn(result.notes[0], AccuracyWarning, stacklevel=2)
-    warn_of(result.notes, stacklevel=2)
+    warn_about(result.converged, result.notes, stacklevel=2)
     return result
 
 

@@ -1,6 +1,5 @@
 """From a case to its life."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from crackfront.analysis.one_mesh import Progress
-from crackfront.analysis.run import AccuracyWarning
 from crackfront.cases.case import Case
 from crackfront.cases.geometries import body_of
 from crackfront.fatigue import store as storage
@@ -25,7 +23,7 @@ from crackfront.fatigue.stepping import first_level
 from crackfront.fatigue.transitions import with_markers
 from crackfront.fatigue.walk import Leg, Tracker
 from crackfront.results.life import Life, Plane
-from crackfront.results.warning import warn_of
+from crackfront.results.warning import warn_about
 from fem.errors import ComputeError, require
 
 _ROUNDS = 4  # of refining
@@ -63,18 +61,12 @@ def grow(
     serve for another law or spectrum. `progress` is called with a line of text at each stage.
     """
     life = life_of(case, store, reuse, lines_to(progress))
-    warn_about(life, stacklevel=2)
+    warn_about(life.converged, life.notes, stacklevel=2)
     return life
 
 
 def lines_to(progress: Progress | None) -> Callable[[float, str], None]:
     return lambda share, line: progress(line) if progress else None
-
-
-def warn_about(life: Life, stacklevel: int) -> None:
-    if not life.converged:
-        warnings.warn(life.notes[0], AccuracyWarning, stacklevel=stacklevel + 1)
-    warn_of(life.notes, stacklevel + 1)
 
 
 def life_of(

@@ -16,7 +16,7 @@ from crackfront.analysis.run import analyse, result_of, solve_case
 from crackfront.base.files import check_writable, write_text
 from crackfront.cases.case import Case, as_toml, held_alike, load_cases
 from crackfront.cases.geometries import body_of, closed_form_of
-from crackfront.fatigue.grow import life_of, lines_to, warn_about
+from crackfront.fatigue.grow import life_of, lines_to
 from crackfront.pictures.checks import checks
 from crackfront.pictures.drawing import body_drawing, sheet_drawing
 from crackfront.pictures.life_plots import animation, plot_life
@@ -25,6 +25,7 @@ from crackfront.results.life import Life, life_csv
 from crackfront.results.markup import html_table
 from crackfront.results.result import Result, merged, result_csv, result_html
 from crackfront.results.summary import fronts
+from crackfront.results.warning import warn_about
 from crackfront.sweeps.jobs import versions
 
 _STYLE = """
@@ -63,8 +64,9 @@ def write_report(
     A case with a `growth` is grown too, with `store` as in `grow`. The initial K is returned.
     """
     result, life = reported(case, Path(path), store, progress)
+    warn_about(result.converged, result.notes, stacklevel=2)
     if life:
-        warn_about(life, stacklevel=2)
+        warn_about(life.converged, life.notes, stacklevel=2)
     return result
 
 

@@ -1,4 +1,4 @@
-"""Results that are for another structure than the user's."""
+"""Results that miss their tolerance, or are for another structure than the user's."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -10,6 +10,10 @@ from crackfront.results.curve import Curve
 
 PREFIX = "Warning: "
 """Starts a note that is a warning."""
+
+
+class AccuracyWarning(UserWarning):
+    """A result did not reach its tolerance. Its `error` values still hold."""
 
 
 class ModelWarning(UserWarning):
@@ -36,3 +40,10 @@ def warn_of(notes: Iterable[str], stacklevel: int) -> None:
     for note in notes:
         if note.startswith(PREFIX):
             warnings.warn(note.removeprefix(PREFIX), ModelWarning, stacklevel=stacklevel + 1)
+
+
+def warn_about(converged: bool, notes: Sequence[str], stacklevel: int) -> None:
+    """A result's or a life's. One that misses its tolerance says so in its first note."""
+    if not converged:
+        warnings.warn(notes[0], AccuracyWarning, stacklevel=stacklevel + 1)
+    warn_of(notes, stacklevel + 1)

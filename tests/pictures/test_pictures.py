@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvista as pv
-from helpers import EXAMPLES, QUICK, command, make_case, solve
+from helpers import EXAMPLES, QUICK, command, example, make_case, solve
 from matplotlib.image import imread
 from PIL import ImageGrab
 
@@ -233,3 +233,10 @@ def test_plots_and_the_notebooks_table(tmp_path):
     assert figure._repr_png_().startswith(b"\x89PNG")
     assert "<td>tip A</td>" in result._repr_html_()
     assert "<script>" not in result._repr_html_()
+
+
+def test_a_report_warns_as_a_run_does(monkeypatch):
+    missed = cf.Result((), False, 0.1, 1, ("The tolerance was not reached.",))
+    monkeypatch.setattr("crackfront.pictures.report_page.reported", lambda *_: (missed, None))
+    with pytest.warns(cf.AccuracyWarning, match="not reached"):
+        cf.write_report(example("compact_tension"), "r.html")
