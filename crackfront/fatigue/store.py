@@ -44,7 +44,7 @@ def save(path: Path, case: Case, stages: Stages) -> None:
     record = {
         "format": FORMAT,
         "version": VERSION,
-        "crackfront": __version__,
+        "crackfront": _record(path).get("crackfront", __version__),  # of its first solve
         "case": as_toml(case),
         "stages": [[_table(solved) for solved in stage] for stage in stages],
     }
@@ -70,15 +70,24 @@ def _table(solved: Solved) -> dict[str, Any]:
 def load(path: Path) -> Stages:
     """Nothing where the file is missing or damaged, or its K is known to be wrong."""
     try:
+        return [[_solved(table) for table in stage] for stage in _record(path).get("stages", ())]
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError):
+        return []
+
+
+def _record(path: Path) -> dict[str, Any]:
+    try:
         record = json.loads(path.read_text(encoding="utf-8"))
         check_version(path, record["version"], VERSION)
-        if known_fault(record["case"]["geometry"]["kind"], record["crackfront"]):
-            return []
-        return [[_solved(table) for table in stage] for stage in record["stages"]]
+        return (
+            {} if known_fault(record["case"]["geometry"]["kind"], record["crackfront"]) else record
+        )
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError):
-        return []
+        return {}
 
 
 def _solved(table: dict[str, Any]) -> Solved:

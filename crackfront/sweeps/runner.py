@@ -101,7 +101,8 @@ def sweep(
     missing = {case.geometry.kind for key, case in cases.items() if key not in outcomes}
     notes = (*storage.withheld_notes(folder, missing), *_version_notes(outcomes.values()))
     stored, computed = len(outcomes), 0
-    fronts = None if scheduler else folder.resolve() / storage.FRONTS
+    # A life that is recomputed must not go on from an earlier version's fronts.
+    fronts = None if scheduler else folder.resolve() / storage.FRONTS / (__version__ * recompute)
     jobs = [job for job in _jobs(cases, fronts) if job.cases.keys() - outcomes.keys()]
     if jobs:
         report = progress or (lambda done, total: None)
