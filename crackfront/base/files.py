@@ -50,6 +50,15 @@ def check_version(path: Path, version: int, newest: int) -> None:
         )
 
 
+def open_store(folder: Path, inner: str = "") -> None:
+    """Make it, with a folder inside."""
+    try:
+        (folder / inner).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot use {folder} as a store: {error.strerror}") from None
+    check_writable(folder / "probe.json")
+
+
 def check_writable(path: Path) -> None:
     """Find out before a long solve that its result could not be saved."""
     if (descriptor := _descriptor(path)) is not None:

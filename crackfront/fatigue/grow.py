@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from crackfront.analysis.one_mesh import Progress
+from crackfront.base.files import open_store
 from crackfront.cases.case import Case
 from crackfront.cases.geometries import body_of
 from crackfront.fatigue import store as storage
@@ -106,7 +107,7 @@ def _tracker(case: Case, store: str | Path | None, reuse: bool, status: Status) 
     if store is not None:
         path = storage.file_in(Path(store), case)
         if not reuse:
-            storage.open_store(Path(store))
+            open_store(Path(store))
         stages = storage.reusable(path) if reuse else storage.load(path)
 
     def save() -> None:

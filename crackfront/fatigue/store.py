@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from crackfront import __version__
-from crackfront.base.files import check_version, check_writable, write_text
+from crackfront.base.files import check_version, write_text
 from crackfront.cases.case import Case, as_toml
 from crackfront.cases.hashing import key_of
 from crackfront.cases.laws import RateFunction
@@ -30,14 +30,6 @@ def file_in(folder: Path, case: Case) -> Path:
     if isinstance(growth.law, RateFunction):  # any serves: fronts off its path are solved again
         case = case.model_copy(update={"growth": growth.model_copy(update={"law": None})})
     return folder / f"{key_of(solved_case(case))[:16]}.{key_of(case)[:16]}.json"
-
-
-def open_store(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot use {folder} as a store: {error.strerror}") from None
-    check_writable(folder / "probe.json")
 
 
 def save(path: Path, case: Case, stages: Stages) -> None:

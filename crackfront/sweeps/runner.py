@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from crackfront import __version__
 from crackfront.analysis.contact import contact_reaches
-from crackfront.base.files import write_text
+from crackfront.base.files import open_store, write_text
 from crackfront.cases.case import Case
 from crackfront.cases.geometries import kind_of
 from crackfront.cases.hashing import key_of
@@ -95,7 +95,7 @@ def sweep(
     folder = Path(store)
     keys = [key_of(v.case) if v.case else "" for v in study._variants]
     cases = {key: v.case for key, v in zip(keys, study._variants, strict=True) if v.case}
-    storage.open_store(folder)
+    open_store(folder, "locks")
     served = partial(storage.load, folder, recompute=recompute)
     outcomes = {key: Outcome(result) for key in cases if (result := served(key))}
     missing = {case.geometry.kind for key, case in cases.items() if key not in outcomes}

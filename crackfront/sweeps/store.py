@@ -13,7 +13,7 @@ import numpy as np
 
 from crackfront import __version__
 from crackfront.analysis.refinement import HINDERED
-from crackfront.base.files import check_version, check_writable, write_text
+from crackfront.base.files import check_version, write_text
 from crackfront.cases.case import Case, as_toml
 from crackfront.results.corrections import is_older, known_fault
 from crackfront.results.curve import Curve
@@ -44,14 +44,6 @@ def read_store(folder: str | Path) -> tuple[Stored, ...]:
     """Every result in a sweep's store, also those that are withheld or have been replaced."""
     require(Path(folder).is_dir(), f"cannot read the store {folder}: it is not a folder")
     return (*_all_in(Path(folder)), *_all_in(Path(folder, _EARLIER)))
-
-
-def open_store(folder: Path) -> None:
-    try:
-        (folder / "locks").mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot use {folder} as a store: {error.strerror}") from None
-    check_writable(folder / "probe.json")
 
 
 def save(folder: Path, key: str, case: Case, outcome: Outcome) -> None:
