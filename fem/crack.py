@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from fem.arrays import Field, Floats, Ints, Mask
 from fem.elements import QUAD8
 from fem.loads import surface
-from fem.mesh import Cells, Mesh, edges, node_mask, outer_faces, touching
+from fem.mesh import Cells, Mesh, edges, joined, node_mask, outer_faces, touching
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,12 @@ class Crack:
     lower: Cells
     fronts: tuple[Front, ...]
     rings: int  # how many rings of cells around a front the interaction integral may use
+
+    def on_fronts(self, size: int) -> Mask:
+        return np.any([front.mask(size) for front in self.fronts], axis=0)
+
+    def on_faces(self, size: int) -> Mask:
+        return node_mask(joined(self.upper, self.lower), size)
 
 
 NO_CRACK = Crack({}, {}, (), 0)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem.elements import TRIANGLE6
-from fem.mesh import node_mask, skin
+from fem.mesh import skin
 from fem.model import Model
 
 _SHARP = np.radians(25)  # between two faces; a coarse mesh of a smooth surface stays below it
@@ -15,7 +15,7 @@ def has_sharp_notch(model: Model) -> bool:
     points, faces = model.mesh.points, skin(model.mesh.cells).get(TRIANGLE6)
     if faces is None:
         return False
-    cracked = node_mask(model.crack.upper, len(points)) | node_mask(model.crack.lower, len(points))
+    cracked = model.crack.on_faces(len(points))
     faces = faces[~cracked[faces].all(axis=1)]
     tangents = np.einsum("fai,gaj->jfgi", points[faces], TRIANGLE6.shape.gradients(_MIDDLES))
     normals = np.cross(*tangents).reshape(-1, 3)

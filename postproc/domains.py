@@ -86,7 +86,7 @@ def tube(model: Model, curve: FrontCurve) -> Tube:
     station, ring = number[source.clip(0)], hops.clip(max=rings).astype(np.int64)
     cells = touching(cells, ring < rings)
 
-    on_crack = node_mask(model.crack.upper, size) | node_mask(model.crack.lower, size)
+    on_crack = model.crack.on_faces(size)
     mirrored = model.supports.on_mirror if model.supports else np.zeros(size, dtype=bool)
     boundary = []
     for element, side, block in outer_faces(cells):

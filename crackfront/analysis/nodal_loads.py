@@ -38,7 +38,10 @@ def nodal_loadings(step: Step, raw: RawMesh, history: History, target: Target) -
         return
     forces = given.vectors(len(held))
     rest, free = forces[:size].copy(), np.diagonal(free_directions(held[:size]), 0, 1, 2) > 1e-9
-    fronts, spread = _fronts(model)[:size], np.zeros(size, dtype=bool)
+    fronts, spread = (
+        model.crack.on_fronts(len(model.mesh.points))[:size],
+        np.zeros(size, dtype=bool),
+    )
     for faces in _loaded_faces(raw, rest.any(axis=1), ~free.all(axis=1), model):
         linear = bool(added_nodes(raw)[edges(faces)[:, 2]].all())
         nodal, own = tractions_of(raw.points, faces, rest, free & ~fronts[:, None], linear)
@@ -57,10 +60,6 @@ def nodal_loadings(step: Step, raw: RawMesh, history: History, target: Target) -
     yield Loading(rest, nominal=float(np.abs(forces).sum() / target.size**2))
 
 
-def _fronts(model: Model) -> Mask:
-    return np.any([front.mask(len(model.mesh.points)) for front in model.crack.fronts], axis=0)
-
-
 def _on_crack(model: Model, *sides: Cells) -> Mask:
     """Of the file's own nodes too, which a finer mesh keeps."""
     return node_mask(joined(*sides), len(model.mesh.points))
@@ -68,7 +67,11 @@ def _on_crack(model: Model, *sides: Cells) -> Mask:
 
 def _loaded_faces(raw: RawMesh, loaded: Mask, held: Mask, model: Model) -> Iterator[Cells]:
     """The crack's faces come apart, since they share the front's nodes and not their traction."""
-    skin, fronts, added = skin_of(raw), _fronts(model)[: len(loaded)], added_nodes(raw)
+    skin, fronts, added = (
+        skin_of(raw),
+        model.crack.on_fronts(len(model.mesh.points))[: len(loaded)],
+        added_nodes(raw),
+    )
     upper, lower = (
         skin.within(_on_crack(model, s)) for s in (model.crack.upper, model.crack.lower)
     )
@@ -89,7 +92,10 @@ def _is_rough(raw: RawMesh, faces: Cells, tractions: Floats, forces: Floats, mod
 
     Each load counts here as it does in K near a front, by the inverse root of its distance.
     """
-    fronts, on_crack = _fronts(model), _on_crack(model, model.crack.upper, model.crack.lower)
+    fronts, on_crack = (
+        model.crack.on_fronts(len(model.mesh.points)),
+        _on_crack(model, model.crack.upper, model.crack.lower),
+    )
     tips = {e: b[on_crack[b].all(axis=1)] for e, b in touching(faces, fronts).items()}
     if not len(keys_of(tips)):
         return False
@@ -106,7 +112,7 @@ def _is_rough(raw: RawMesh, faces: Cells, tractions: Floats, forces: Floats, mod
 
 def _check_none_near(step: Step, raw: RawMesh, shares: Floats, model: Model) -> None:
     """The integral allows for any load on the outer surface, but for no others at single nodes."""
-    near = _fronts(model)[: len(shares)]
+    near = model.crack.on_fronts(len(model.mesh.points))[: len(shares)]
     for _ in range(model.crack.rings - 1):
         near = node_mask(touching(raw.cells, near), len(shares))
     inner = _on_crack(model, model.crack.upper, model.crack.lower)[: len(shares)]

@@ -93,6 +93,6 @@ def _opening_on(faces: Cells, target: Target) -> Cells:
     sides = crack.upper if target.body.half_model else joined(crack.upper, crack.lower)
     outer, lines = chosen(faces, ~np.isin(keys_of(faces), keys_of(sides))), edges(sides)
     labels = components(np.vstack([lines[:, :2], lines[:, 1:]]), size)
-    fronts = np.any([front.mask(size) for front in crack.fronts], axis=0)
+    fronts = crack.on_fronts(size)
     mouths = lines[(node_mask(outer, size) & ~fronts)[lines[:, 2]], 2]
     return select(sides, lambda block: np.isin(labels[block[:, 0]], labels[mouths]))

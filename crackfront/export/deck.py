@@ -52,7 +52,7 @@ def deck_lines(
     )
     shares = [share_of(model, list(loadings.values())) for model, loadings in parts]
     model, share, size = parts[0].model, shares[0], len(parts[0].model.mesh.points)
-    front: Mask = np.any([each.mask(size) for each in model.crack.fronts], axis=0)[share.nodes]
+    front = model.crack.on_fronts(size)[share.nodes]
     written = _written(model, share, front if collapsed else None)
     constraints = {tuple(_constraints(part.model, share.nodes)) for part in parts}
     require(

@@ -281,7 +281,7 @@ def _deformed(subject: Subject, shown: Shown) -> tuple[Floats, float]:
     """The nodes, moved so that the crack opens by a tenth of its size and stays in place."""
     assert shown.u is not None
     points, crack = subject.points, subject.model.crack
-    near = node_mask(crack.upper, len(points)) | node_mask(crack.lower, len(points))
+    near = crack.on_faces(len(points))
     motions = rigid_motions((points - subject.centre) / subject.size)
     u = shown.u - motions @ np.linalg.lstsq(motions[near].reshape(-1, 6), shown.u[near].ravel())[0]
     around = np.linalg.norm(points - subject.centre, axis=1) < subject.size
@@ -303,10 +303,7 @@ def _loads(plotter: Any, subject: Subject, forces: Floats, extent: float) -> Non
     if not loaded.any():
         return
     at, tractions, outward = subject.points[middles[loaded]], tractions[loaded], outward[loaded]
-    on_crack = (
-        node_mask(subject.model.crack.upper, len(forces))
-        | node_mask(subject.model.crack.lower, len(forces))
-    )[middles[loaded]].all()
+    on_crack = subject.model.crack.on_faces(len(forces))[middles[loaded]].all()
     length = 0.25 * subject.size if on_crack else 0.07 * extent
     keep = thinned(at + 0.3 * length * np.sign(tractions), 0.7 * length)
     # Linear within a factor of three, so that a light load beside a pin's still shows.

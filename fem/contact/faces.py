@@ -55,7 +55,7 @@ def faces_of(model: Model) -> tuple[Faces, Faces]:
     has no gap to tell a quadratic pressure by, so the edges that touch one stay linear.
     """
     mesh, crack, size = model.mesh, model.crack, len(model.mesh.points)
-    lines, fronts = edges(crack.upper), np.any([f.mask(size) for f in crack.fronts], axis=0)
+    lines, fronts = edges(crack.upper), crack.on_fronts(size)
     bent = node_mask(lines[~fronts[lines].any(axis=1), 2], size)
     rough, fine = pad_of(mesh.points, crack.upper), pad_of(mesh.points, crack.upper, bent)
     jump = rough.on.shape - Locator(mesh.points, crack.lower)(rough.on.points).shapes

@@ -107,7 +107,7 @@ def _check_no_stray_nodes(raw: RawMesh, names: Sequence[str], half: Half) -> Non
 
 
 def _check_front(raw: RawMesh, model: Model, given: Mask, names: Sequence[str]) -> None:
-    found = np.any([front.mask(len(model.mesh.points)) for front in model.crack.fronts], axis=0)
+    found = model.crack.on_fronts(len(model.mesh.points))
     corners = node_mask({e: b[:, : e.corners] for e, b in raw.cells.items()}, len(given))
     astray = given & corners & ~found[: len(given)]
     require(

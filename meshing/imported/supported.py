@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.mesh import components, edges, joined, node_mask
+from fem.mesh import components, edges
 from fem.model import Model
 from fem.supports import pinned
 from meshing.imported.holding import Fixing, holding, supports_of
@@ -22,7 +22,7 @@ def supported(model: Model, fixings: Sequence[Fixing]) -> Model:
     mesh, crack = model.mesh, model.crack
     sets = tuple(set_of_cells(name, "surface", faces) for name, faces in mesh.surfaces.items())
     raw = RawMesh("the part", mesh.points, mesh.cells, sets)
-    on_crack = node_mask(joined(crack.upper, crack.lower), len(mesh.points))
+    on_crack = crack.on_faces(len(mesh.points))
     supports = supports_of(raw, holding(raw, fixings), ~skin_of(raw).within(on_crack))
     fronts = tuple(with_mirrors(mesh.points, front, supports) for front in crack.fronts)
     return replace(model, crack=replace(crack, fronts=fronts), mirrors=(), supports=supports)
