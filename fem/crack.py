@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from fem.arrays import Field, Floats, Ints, Mask
 from fem.elements import QUAD8
 from fem.loads import surface
-from fem.mesh import Cells, Mesh, edges, joined, node_mask, outer_faces, touching
+from fem.mesh import Cells, Mesh, edges, faces_within, joined, node_mask, outer_faces, touching
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,17 @@ class Crack:
 
 
 NO_CRACK = Crack({}, {}, (), 0)
+
+
+def parted(mesh: Mesh, split: Mask, front: Mask, below: Cells) -> tuple[Mesh, Cells, Cells]:
+    """The mesh with copies of the `split` nodes for the cells below, and the crack's two faces."""
+    size = len(mesh.points)
+    twin = np.where(split, size + np.cumsum(split) - 1, np.arange(size))
+    cells = {e: np.where(below[e][:, None], twin[block], block) for e, block in mesh.cells.items()}
+    twins = np.ones(np.count_nonzero(split), dtype=bool)
+    upper = faces_within(cells, np.r_[split | front, ~twins])
+    lower = faces_within(cells, np.r_[front, twins])
+    return Mesh(np.vstack([mesh.points, mesh.points[split]]), cells), upper, lower
 
 
 def trace_fronts(points: Floats, upper: Cells, lower: Cells) -> list[Ints]:

@@ -3,24 +3,20 @@
 import numpy as np
 
 from fem.arrays import Floats, Mask
+from fem.crack import parted
 from fem.errors import ComputeError
-from fem.mesh import Cells, Mesh, components, edges_of_each, faces_within, node_mask
+from fem.mesh import Cells, Mesh, components, edges_of_each, node_mask
 
 
 def opened(mesh: Mesh, faces: Cells, on_front: Mask, normal: Floats) -> tuple[Mesh, Cells, Cells]:
     """The mesh with copies of the faces' nodes below them, and the upper and lower faces."""
-    size = len(mesh.points)
-    on_crack = node_mask(faces, size)
+    on_crack = node_mask(faces, len(mesh.points))
     split = on_crack & ~on_front
-    twin = np.where(split, size + np.cumsum(split) - 1, np.arange(size))
     below = _below(mesh, on_crack, split, (mesh.points - mesh.points[split.argmax()]) @ normal)
-    cells = {e: np.where(below[e][:, None], twin[block], block) for e, block in mesh.cells.items()}
-    twins = np.ones(np.count_nonzero(split), dtype=bool)
-    upper = faces_within(cells, np.r_[on_crack, ~twins])
-    lower = faces_within(cells, np.r_[on_crack & on_front, twins])
+    whole, upper, lower = parted(mesh, split, on_crack & on_front, below)
     if not all(len(side.get(e, ())) == len(b) for side in (upper, lower) for e, b in faces.items()):
         raise ComputeError("the tetrahedra do not follow the crack")
-    return Mesh(np.vstack([mesh.points, mesh.points[split]]), cells), upper, lower
+    return whole, upper, lower
 
 
 def _below(mesh: Mesh, on_crack: Mask, split: Mask, heights: Floats) -> Cells:

@@ -6,9 +6,17 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fem.arrays import Field, Floats, Ints, Mask
-from fem.crack import Crack, Front, make_front, trace_fronts, turned_over, with_quarter_points
+from fem.crack import (
+    Crack,
+    Front,
+    make_front,
+    parted,
+    trace_fronts,
+    turned_over,
+    with_quarter_points,
+)
 from fem.errors import ComputeError
-from fem.mesh import Cells, Mesh, components, edges, faces_within, inverted, place
+from fem.mesh import Mesh, components, edges, faces_within, inverted, place
 from fem.model import Model
 from fem.symmetry import Mirror, mirror_of, reflect
 from meshing.swept.loose import LooseCells, moved, where
@@ -54,9 +62,9 @@ def merge(body: LooseBody, planes: Planes, surfaces: dict[str, Field], through: 
         mesh, source = _reflected(mesh, axis, position, tolerance)
         front, wake = front[source], wake[source]
     height = (mesh.points - body.wake[0]) @ body.normal
-    mesh, upper, lower = _open_crack(
-        mesh, height, _reached(mesh, height, tolerance, front, wake), front
-    )
+    below = {e: height[block].mean(axis=1) < 0 for e, block in mesh.cells.items()}
+    split = _reached(mesh, height, tolerance, front, wake)
+    mesh, upper, lower = parted(mesh, split, front, below)
 
     chains = trace_fronts(mesh.points, upper, lower)
     fronts = [make_front(mesh, chain, (upper, lower), body.normal) for chain in chains]
@@ -148,17 +156,3 @@ def _reached(mesh: Mesh, height: Floats, tolerance: float, front: Mask, wake: Ma
     links = np.vstack([lines[:, [0, 2]], lines[:, [1, 2]]])
     labels = components(links[~front[links].any(axis=1)], len(mesh.points))
     return np.isin(labels, labels[wake])
-
-
-def _open_crack(mesh: Mesh, height: Floats, split: Mask, front: Mask) -> tuple[Mesh, Cells, Cells]:
-    """The mesh with copies of the `split` nodes below the plane, and the crack's two faces."""
-    size = len(mesh.points)
-    twin = np.where(split, size + np.cumsum(split) - 1, np.arange(size))
-    cells = {
-        element: np.where(height[block].mean(axis=1, keepdims=True) < 0, twin[block], block)
-        for element, block in mesh.cells.items()
-    }
-    twins = np.ones(np.count_nonzero(split), dtype=bool)
-    upper = faces_within(cells, np.r_[split | front, ~twins])
-    lower = faces_within(cells, np.r_[front, twins])
-    return Mesh(np.vstack([mesh.points, mesh.points[split]]), cells), upper, lower
