@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+import numpy as np
+
+from fem.arrays import Floats
 from fem.errors import ComputeError
 
 _LOCK = threading.Lock()
@@ -102,3 +105,11 @@ def _set_box(model: Any, corners: list[list[float]]) -> None:
         model.geo.addPoint(*corner)
     model.geo.synchronize()
     model.remove()
+
+
+def node_table(gmsh: Any) -> Floats:
+    """The place of each node, by its tag."""
+    tags, coordinates, _ = gmsh.model.mesh.getNodes()
+    table = np.zeros((int(tags.max()) + 1, 3))
+    table[tags] = coordinates.reshape(-1, 3)
+    return table

@@ -9,7 +9,8 @@ from fem.arrays import Floats, Ints
 from fem.errors import ComputeError
 from fem.mesh import components
 from meshing.cad.description import Outline
-from meshing.cad.triangles import Size, cells_of, node_table, numbered, sized
+from meshing.cad.triangles import Size, cells_of, numbered, sized
+from meshing.gmsh_model import node_table
 
 
 def crack_triangles(

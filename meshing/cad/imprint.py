@@ -1,6 +1,5 @@
 """Cutting the cracks' outlines into a solid: which piece is each crack, and what bounds it."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -74,7 +73,7 @@ def imprint(
         return {tag for entity in entities for _, tag in heirs[entity]}
 
     skin = solid.skin()
-    inside = {f for tag in solid.volumes() for f in solid.rim(3, tag) + solid.embedded(3, tag)}
+    inside = solid.faces(solid.volumes())
     on_skin, pieces, owners = solid.edges(skin), [], set()
     between = shared_faces(solid, (now([each]) for each in solids))
     for number, (outline, tool) in enumerate(zip(outlines, tools, strict=True), 1):
@@ -89,7 +88,7 @@ def imprint(
         )
         chosen = _nearest(solid, own & inside - set(skin), curves | on_skin, outline, where)
         pieces.append(_piece(solid, chosen, curves, on_skin, between, outline, where))
-        owners |= {each for each in solids if chosen & _faces_of(solid, now([each]))}
+        owners |= {each for each in solids if chosen & solid.faces(now([each]))}
     _check_apart(solid, pieces)
     volumes = bonded(solid, now([min(owners)]))
     require(
@@ -97,7 +96,7 @@ def imprint(
         "the cracks are in solids that do not touch. Give a case for each",
     )
     joined = [each for each in solids if now([each]) <= volumes]
-    kept = set(skin) & _faces_of(solid, volumes)
+    kept = set(skin) & solid.faces(volumes)
     found = {
         name: {face for spot in each for face in pieces_of(solid, spot)}
         for name, each in spots.items()
@@ -112,13 +111,9 @@ def imprint(
         sorted(kept),
         sum(masses[each] for each in joined),
         len(solids) - len(joined),
-        sorted(between & _faces_of(solid, volumes)),
+        sorted(between & solid.faces(volumes)),
         {name: now(some) for name, some in within.items()},
     )
-
-
-def _faces_of(solid: Solid, volumes: set[int]) -> set[int]:
-    return {face for tag in volumes for face in solid.rim(3, tag) + solid.embedded(3, tag)}
 
 
 def _tool(solid: Solid, outline: Outline) -> _Tool:
@@ -189,8 +184,7 @@ def _piece(
     outline: Outline,
     where: str,
 ) -> Piece:
-    uses = Counter(edge for face in faces for edge in solid.rim(2, face))
-    rim = {edge for edge, count in uses.items() if count == 1}
+    rim = solid.outline(faces)
     require(
         not (solid.edges(faces) - rim - on_skin) & curves,
         f"{where} reaches both sides of its front, which closes off no piece of the part's section",
@@ -214,7 +208,7 @@ def _piece(
         chains_of(solid, rim - on_skin),
         {edge: solid.along(edge, _SAMPLES) for edge in sorted(rim & on_skin)},
         {vertex for edge in rim for vertex in solid.rim(1, edge)},
-        uses.keys() & on_interface - rim,
+        solid.edges(faces) & on_interface - rim,
     )
 
 

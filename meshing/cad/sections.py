@@ -1,6 +1,5 @@
 """A solid's section on the plane of each crack, and the crack's fronts in it, with no mesh."""
 
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -60,8 +59,7 @@ def _loops(cracked: CrackedSolid, outline: Outline) -> list[Floats]:
         solids = [(3, tag) for tag in solid.volumes()]
         plane = gmsh.model.occ.fragment(solids, [whole_plane(solid, outline)])[1][-1]
         gmsh.model.occ.synchronize()
-        inside = {f for tag in solid.volumes() for f in solid.rim(3, tag) + solid.embedded(3, tag)}
+        inside = solid.faces(solid.volumes())
         faces = {tag for _, tag in plane} & inside - set(solid.skin())
-        uses = Counter(edge for face in faces for edge in solid.rim(2, face))
-        rim = {edge for edge, count in uses.items() if count == 1}
+        rim = solid.outline(faces)
         return [loop / solid.scale for loop in chains_of(solid, rim, _SAMPLES)]

@@ -48,6 +48,15 @@ class Solid:
         found = self.gmsh.model.getBoundary([(dimension, tag)], combined=False, oriented=False)
         return [abs(each) for _, each in found]
 
+    def faces(self, volumes: Iterable[int]) -> set[int]:
+        """That bound them, or lie inside them."""
+        return {face for tag in volumes for face in self.rim(3, tag) + self.embedded(3, tag)}
+
+    def outline(self, faces: Iterable[int]) -> set[int]:
+        """The edges that only one of them has."""
+        uses = Counter(edge for face in faces for edge in self.rim(2, face))
+        return {edge for edge, count in uses.items() if count == 1}
+
     def embedded(self, dimension: int, tag: int) -> list[int]:
         found = self.gmsh.model.mesh.getEmbedded(dimension, tag)
         return [each for own, each in found if own == dimension - 1]

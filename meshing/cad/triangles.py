@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from fem.arrays import Floats, Ints
 from fem.mesh import components
 from meshing.cad.solid import Solid
+from meshing.gmsh_model import node_table
 
 Point = tuple[float, float, float]
 Size = Callable[[Point, float], float]
@@ -27,14 +28,6 @@ class Triangles(NamedTuple):
 
 def sized(gmsh: Any, size: Size) -> None:
     gmsh.model.mesh.setSizeCallback(lambda _, __, x, y, z, own: size((x, y, z), own))
-
-
-def node_table(gmsh: Any) -> Floats:
-    """The place of each node, by its tag."""
-    tags, coordinates, _ = gmsh.model.mesh.getNodes()
-    table = np.zeros((int(tags.max()) + 1, 3))
-    table[tags] = coordinates.reshape(-1, 3)
-    return table
 
 
 def cells_of(gmsh: Any, kind: int, width: int, tag: int = -1) -> Ints:

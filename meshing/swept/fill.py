@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from fem.arrays import Floats
 from fem.elements import QUAD8, TRIANGLE6
-from fem.mesh import gather
-from meshing.gmsh_model import gmsh_model
+from fem.mesh import gather, joined
+from meshing.gmsh_model import gmsh_model, node_table
 from meshing.resolution import Resolution, divide
-from meshing.swept.loose import LooseCells, anticlockwise, join, moved
+from meshing.swept.loose import LooseCells, anticlockwise, moved
 
 _SPAN = 1000.0  # Gmsh's tolerances are absolute, so every region is scaled to this size
 _LEAST_TURN = np.radians(35)  # at a quadrilateral's corner; a flatter one can fold
@@ -67,7 +67,7 @@ def fill(region: Region, seeds: Floats, growth: float, thickness: float) -> Loos
         _draw(gmsh.model.occ, region, scale)
         _keep_whole(gmsh.model, region.patches, scale)
         _generate(gmsh.model, seeds * scale, growth)
-        sheet = moved(_cells(gmsh.model.mesh), lambda points: points / scale)
+        sheet = moved(_cells(gmsh), lambda points: points / scale)
     return _with_sound_quads(anticlockwise(sheet), thickness)
 
 
@@ -90,10 +90,8 @@ def _generate(model: Any, seeds: Floats, growth: float) -> None:
         raise interrupts[0]
 
 
-def _cells(mesh: Any) -> LooseCells:
-    tags, coordinates, _ = mesh.getNodes()
-    points = np.zeros((int(tags.max()) + 1, 2))
-    points[tags] = coordinates.reshape(-1, 3)[:, :2]
+def _cells(gmsh: Any) -> LooseCells:
+    mesh, points = gmsh.model.mesh, node_table(gmsh)[:, :2]
     nodes = {e: mesh.getElementsByType(code)[1].astype(int) for e, code in _GMSH_TYPES.items()}
     return gather((e, points[own.reshape(-1, 2 * e.corners)]) for e, own in nodes.items())
 
@@ -117,7 +115,7 @@ def _with_sound_quads(sheet: LooseCells, thickness: float) -> LooseCells:
     cut = np.take_along_axis(quads[flat], np.c_[order, order + 4][..., None], axis=1)
     cut = np.concatenate([cut, (cut[:, :1] + cut[:, 2:3]) / 2], axis=1)
     halves = cut[:, [[0, 1, 2, 4, 5, 8], [2, 3, 0, 6, 7, 8]]].reshape(-1, 6, 2)
-    return join(sheet | {QUAD8: quads[~flat]}, {TRIANGLE6: halves})
+    return joined(sheet | {QUAD8: quads[~flat]}, {TRIANGLE6: halves})
 
 
 def _draw(occ: Any, region: Region, scale: float) -> None:
