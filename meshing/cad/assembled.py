@@ -11,7 +11,18 @@ from fem.arrays import Floats, Ints
 from fem.crack import with_quarter_points
 from fem.elements import HEX20, LINE3, PYRAMID13, QUAD8, TET10, TRIANGLE6, WEDGE15, Element
 from fem.errors import ComputeError
-from fem.mesh import Cells, Mesh, chosen, gather, inverted, jacobians, node_mask, select, skin
+from fem.mesh import (
+    Cells,
+    Mesh,
+    chosen,
+    gather,
+    inverted,
+    jacobians,
+    joined,
+    node_mask,
+    select,
+    skin,
+)
 from meshing.cad.curving import freedoms, unfolded
 from meshing.cad.imprint import Imprint
 from meshing.cad.interfaces import named_cells, pieces_between
@@ -19,7 +30,6 @@ from meshing.cad.opening import opened
 from meshing.cad.solid import Solid
 from meshing.cad.triangles import Triangles
 from meshing.cad.tube import Tube, straight
-from meshing.swept.loose import join
 from meshing.swept.merge import share_nodes
 
 # Where two cells disagree about a mid-side node, the earlier kind wins.
@@ -50,27 +60,27 @@ def assembled(
 
     `model` is Gmsh's name for that which has the solid.
     """
-    loose = join(
+    loose = joined(
         {TRIANGLE6: surface.nodes},
         *(straight(TRIANGLE6, corners) for corners in cracks),
         *(tube.segments | tube.cells | tube.wake for tube in tubes),
         straight(TET10, filling),
     )
-    joined, _ = share_nodes({element: loose[element] for element in _ORDER if element in loose})
-    outer, *inner = _parts(joined.cells[TRIANGLE6], [surface.nodes, *cracks])
-    lines = _parts(joined.cells[LINE3], [tube.segments[LINE3] for tube in tubes])
+    merged, _ = share_nodes({element: loose[element] for element in _ORDER if element in loose})
+    outer, *inner = _parts(merged.cells[TRIANGLE6], [surface.nodes, *cracks])
+    lines = _parts(merged.cells[LINE3], [tube.segments[LINE3] for tube in tubes])
     wakes = _parts(
-        joined.cells.get(QUAD8, np.empty((0, 8), np.int64)), [t.wake.get(QUAD8, ()) for t in tubes]
+        merged.cells.get(QUAD8, np.empty((0, 8), np.int64)), [t.wake.get(QUAD8, ()) for t in tubes]
     )
-    mesh = Mesh(joined.points, {e: b for e, b in joined.cells.items() if e.dimension == 3})
+    mesh = Mesh(merged.points, {e: b for e, b in merged.cells.items() if e.dimension == 3})
     size = len(mesh.points)
-    on_front = node_mask(joined.cells[LINE3], size)
+    on_front = node_mask(merged.cells[LINE3], size)
 
     fixed = on_front | node_mask({e: b for e, b in mesh.cells.items() if e is not TET10}, size)
     owners = np.concatenate(
         [surface.faces, *(np.full(len(b), -1 - k) for k, b in enumerate(inner))]
     )
-    triangles = joined.cells[TRIANGLE6]
+    triangles = merged.cells[TRIANGLE6]
     collars = node_mask(skin(mesh.cells), size) & ~node_mask(outer, size)
     free = freedoms(mesh.points, triangles, owners, fixed | collars)
     points = unfolded(mesh.points, mesh.cells[TET10], free, fixed)

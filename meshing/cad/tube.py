@@ -8,10 +8,11 @@ from scipy.spatial import KDTree
 
 from fem.arrays import Floats
 from fem.elements import LINE3, PYRAMID13, QUAD8, Element
+from fem.mesh import joined
 from meshing.cad.ends import Star
 from meshing.cad.path import Path
 from meshing.resolution import Resolution, divide
-from meshing.swept.loose import LooseCells, grid, join, right_handed, sweep, with_middles
+from meshing.swept.loose import LooseCells, grid, right_handed, sweep, with_middles
 from meshing.swept.rosette import arc, hub
 
 # At level 1. Larger numbers give fewer unknowns, and all but the first a larger error.
@@ -73,7 +74,7 @@ def rosette(path: Path, radii: Floats, stars: Sequence[Star], resolution: Resolu
     """Round, but toward an end it takes on the shape of its star."""
     sectors, rings = 2 * resolution.sectors, resolution.radii(1)
     circle = -arc(sectors, 2 * np.pi)  # from the crack's face, and first below it
-    sheet = join(hub(-rings[1] * circle, rings[0]), grid(rings[1:, None, None] * circle))
+    sheet = joined(hub(-rings[1] * circle, rings[0]), grid(rings[1:, None, None] * circle))
     corners = np.concatenate([b[:, : e.corners].reshape(-1, 2) for e, b in sheet.items()])
     flat = np.unique(corners.round(12) + 0.0, axis=0)
     index = KDTree(flat).query

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from fem.arrays import Field, Floats
+from fem.mesh import joined
 from meshing.resolution import Resolution
 from meshing.swept.band import band
 from meshing.swept.curved import Layers, curved_crack
 from meshing.swept.fill import Region, fill, line_seeds, plate_seeds
-from meshing.swept.loose import LooseCells, extrude, join, moved, right_handed
+from meshing.swept.loose import LooseCells, extrude, moved, right_handed
 from meshing.swept.merge import LooseBody, Planes
 
 _LIGAMENT_SHARE = 0.7  # of the way from the tip to the plate's edge, that the collar may take
@@ -57,7 +58,7 @@ def collar_crack(
     around = np.vstack([flat.outline[:0:-1] * [1, -1], flat.outline[:-1]])
     plan = _plate_outside(plate, collar.at_each_crack(around), thickness, planes, resolution)
     return LooseBody(
-        join(*halves, extrude(plan, flat.levels)),
+        joined(*halves, extrude(plan, flat.levels)),
         collar.at_each_crack(flat.body.front),
         collar.at_each_crack(flat.body.wake),
         np.array([-np.sin(collar.angles[0]), np.cos(collar.angles[0]), 0]),

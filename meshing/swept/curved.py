@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 
 from fem.arrays import Field, Floats
 from fem.elements import QUAD8
+from fem.mesh import joined
 from meshing.resolution import Resolution, graded_count, whole_cells
 from meshing.swept.band import Band, band
 from meshing.swept.fill import Region, fill, line_seeds
@@ -18,7 +19,6 @@ from meshing.swept.loose import (
     LooseCells,
     anticlockwise,
     grid,
-    join,
     right_handed,
     rim,
     sweep,
@@ -70,9 +70,9 @@ def curved_crack(
     box = _box_height(band, lid, size, layers)
     beside = _columns(outside, lambda p: np.linspace(0, box(p), wall + 1), layers.top)
 
-    plane = join(_strip(band, lid), outside)
+    plane = joined(_strip(band, lid), outside)
     growing = _growing(plane, box, layers.size)
-    cells = join(rosette, beside, _columns(plane, growing, layers.top))
+    cells = joined(rosette, beside, _columns(plane, growing, layers.top))
 
     front = _lift(band.points, np.zeros(len(band.points)))
     wake = _lift(band.at(np.array([0]), -band.width[:1]), np.zeros(1))
@@ -107,7 +107,7 @@ def _outside_box(
     sides = [line_seeds(corners[:, k], growth * abs(offsets[1::2, k])) for k in (0, -1)]
     region = Region(np.zeros(2), size, patches=(rim(corners),))
     rest = fill(region, np.vstack([seeds, *sides]), growth, size[1])
-    return join(_strip(band, -behind), _strip(band, ahead), rest)
+    return joined(_strip(band, -behind), _strip(band, ahead), rest)
 
 
 def _lift(points: Floats, y: Floats) -> Floats:

@@ -14,10 +14,6 @@ LooseCells = dict[Element, Floats]
 _PRISMS = {QUAD8: HEX20, TRIANGLE6: WEDGE15}
 
 
-def join(*blocks: LooseCells) -> LooseCells:
-    return gather(block for cells in blocks for block in cells.items())
-
-
 def moved(cells: LooseCells, place: Field) -> LooseCells:
     return {element: place(block) for element, block in cells.items()}
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.elements import TRIANGLE6
+from fem.mesh import joined
 from meshing.resolution import Resolution
 from meshing.swept.fill import Region, plate_seeds
 from meshing.swept.loose import (
     LooseCells,
     grid,
-    join,
     moved,
     right_handed,
     sweep,
@@ -37,17 +37,17 @@ def ring_crack(
     room = min(front - inner, outer - front, length / 2)
     tip, frame = np.array([front, 0]), ROSETTE * room * np.sign(front - mouth) * np.eye(2)
     rings, circle = resolution.radii(_FINEST), arc(2 * resolution.sectors, 2 * np.pi)
-    rosette = join(hub(rings[1] * circle, rings[0]), grid(rings[1:, None, None] * circle))
+    rosette = joined(hub(rings[1] * circle, rings[0]), grid(rings[1:, None, None] * circle))
     wall = Region(np.array([inner, -length / 2]), np.array([outer, length / 2]))
     half, rim = replace(wall, low=np.array([inner, 0])), tip + circle @ frame
     rest = plan_around(half, _seeds(wall, resolution), [rim], None, outer - inner, resolution)
-    section = where(join(moved(rosette, lambda p: tip + p @ frame), rest), lambda p: p[:, 1] > 0)
+    section = where(joined(moved(rosette, lambda p: tip + p @ frame), rest), lambda p: p[:, 1] > 0)
 
     turn = resolution.front_step * min(0.4, _SAG * np.sqrt(room / outer))
     angles = with_middles(np.linspace(0, np.pi / 2, int(np.ceil(np.pi / 2 / turn)) + 1))
     cells = right_handed(sweep(section, lambda p: _turned(p, angles)))
     if not radii[0]:
-        cells = join(cells, _core(section, inner, angles))
+        cells = joined(cells, _core(section, inner, angles))
     wake = _turned(tip - frame[0], angles[:1])
     return LooseBody(cells, _turned(tip, angles), wake, np.array([0.0, 1, 0]), len(rings))
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.elements import TRIANGLE6
-from meshing.swept.loose import LooseCells, grid, join, straight
+from fem.mesh import joined
+from meshing.swept.loose import LooseCells, grid, straight
 
 
 def arc(sectors: int, angle: float) -> Floats:
@@ -33,4 +34,4 @@ def half_rosette(outline: Floats, radii: Floats) -> LooseCells:
     """Half rings about the origin: round near it, and turning into `outline` at radius 1."""
     circle, r = arc(len(outline) - 1, np.pi), radii[1:, None, None]
     rings = r * (circle + r**2 * (outline - circle))
-    return join(hub(rings[0], radii[0]), grid(rings))
+    return joined(hub(rings[0], radii[0]), grid(rings))

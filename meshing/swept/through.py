@@ -7,13 +7,13 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.elements import QUAD8, TRIANGLE6
+from fem.mesh import joined
 from meshing.resolution import SURFACE_LAYER, Resolution, divide
 from meshing.swept.fill import Region, fill, line_seeds, plate_seeds
 from meshing.swept.loose import (
     LooseCells,
     extrude,
     grid,
-    join,
     moved,
     right_handed,
     rim,
@@ -79,7 +79,7 @@ def through_crack(
     outer = extrude(plan, np.r_[stacks[-1], levels[len(on_front) :]])
 
     body = LooseBody(
-        cells=join(*rosettes, without_overhang(outer, step) if step else outer),
+        cells=joined(*rosettes, without_overhang(outer, step) if step else outer),
         front=np.array([[*tip.position, z] for tip in tips for z in with_middles(on_front)]),
         wake=np.c_[wakes, np.zeros(len(tips))],
         normal=np.r_[tips[0].axes[1], 0],
@@ -110,7 +110,7 @@ def plan_around(
     seeds = np.vstack([seeds, *map(line_seeds, lines)])
     growth = _FILL_GROWTH * resolution.growth
     rest = fill(replace(region, patches=tuple(patches)), seeds, growth, thickness)
-    return rest if band is None else join(grid(band), rest)
+    return rest if band is None else joined(grid(band), rest)
 
 
 def _stacks(
@@ -164,7 +164,7 @@ def _rosette(
 ) -> LooseCells:
     """The cells around one front. Each ring of nodes has its own stack of levels."""
     core = moved(hub(radii[1] * circle, radii[0]), lambda p: centre + p @ frame)
-    section = join(
+    section = joined(
         *(_bridge(*r, *z) for r, z in zip(pairwise(radii[1:]), pairwise(stacks[1:]), strict=True))
     )
     rays = with_middles(circle @ frame)[:, None, None]
@@ -175,7 +175,7 @@ def _rosette(
             [plan, np.broadcast_to(points[..., 1:], (*plan.shape[:-1], 1))], axis=-1
         )
 
-    return join(extrude(core, stacks[0]), right_handed(sweep(section, revolve)))
+    return joined(extrude(core, stacks[0]), right_handed(sweep(section, revolve)))
 
 
 def _bridge(inner: float, outer: float, fine: Floats, coarse: Floats) -> LooseCells:
@@ -184,4 +184,4 @@ def _bridge(inner: float, outer: float, fine: Floats, coarse: Floats) -> LooseCe
     goes_on = np.isin(fine[:-1], coarse)
     z = np.c_[above, fine[1:], fine[:-1], fine[:-1]]
     corners = np.stack(np.broadcast_arrays([outer, inner, inner, outer], z), axis=-1)
-    return join(straight(QUAD8, corners[goes_on]), straight(TRIANGLE6, corners[~goes_on, :3]))
+    return joined(straight(QUAD8, corners[goes_on]), straight(TRIANGLE6, corners[~goes_on, :3]))

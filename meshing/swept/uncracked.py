@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from fem.arrays import Field, Floats
+from fem.mesh import joined
 from fem.model import Model
 from meshing.resolution import Resolution, divide
 from meshing.swept.fill import Region, fill, line_seeds, plate_seeds
-from meshing.swept.loose import anticlockwise, extrude, grid, join, moved
+from meshing.swept.loose import anticlockwise, extrude, grid, moved
 from meshing.swept.merge import merge_uncracked
 
 _BEYOND = 1.2  # the grid's width over the crack's length
@@ -38,7 +39,7 @@ def uncracked_plate(
     outline = np.vstack([edge, edge[-2:0:-1] * [-1, 1]])
     region = replace(bare, low=plate.low * [0, 1], patches=(outline,))
     seeds = np.vstack([line_seeds(edge), plate_seeds(bare, resolution)])
-    plan = join(
+    plan = joined(
         anticlockwise(moved(grid(polar), _cartesian)),
         fill(region, seeds, _FILL_GROWTH * resolution.growth, thickness),
     )
