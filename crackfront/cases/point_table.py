@@ -115,17 +115,10 @@ def read_point_table(path: Path, quantity: Quantity) -> PointTable:
         name = key if quantity == "temperature" else f"s{key}; write zeros if that is meant"
         raise InputError(f"{path} has no column {name}")
     rows = sheet.numbers([columns[key] for key in axes + keys])
-    places, first, same = np.unique(
-        rows[:, : len(axes)] + 0.0, axis=0, return_index=True, return_inverse=True
-    )
-    values = rows[:, len(axes) :]
-    for row in np.flatnonzero((values != values[first[same]]).any(axis=1))[:1]:
-        earlier = sheet.rows[first[same[row]]][0]
-        raise sheet.fail(
-            sheet.rows[row][0], f"line {earlier} gives another {quantity} at this place"
-        )
+    places, values = np.hsplit(rows, [len(axes)])
+    places, values = sheet.by_place(places, values, f"another {quantity}")
     require(len(places) > 1, f"{path} needs rows at two or more places")
-    return PointTable(tuple(map("xyz".index, axes)), places, values[first])
+    return PointTable(tuple(map("xyz".index, axes)), places, values)
 
 
 def _meaning(name: str, quantity: Quantity) -> str | None:

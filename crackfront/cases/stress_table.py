@@ -157,13 +157,5 @@ def _crack_stresses(
 ) -> CrackStresses:
     stresses = np.zeros((len(values), 3))
     stresses[:, [STRESSES.index(name) for name in given]] = values[:, len(axes) :]
-    places, first, same = np.unique(
-        values[:, : len(axes)] + 0.0, axis=0, return_index=True, return_inverse=True
-    )
-    for row in np.flatnonzero((stresses != stresses[first[same]]).any(axis=1))[:1]:
-        earlier = sheet.rows[first[same[row]]][0]
-        raise sheet.fail(
-            sheet.rows[row][0],
-            f"line {earlier} gives other stresses at the same {' and '.join(axes)}",
-        )
-    return CrackStresses(str(sheet.path), places, stresses[first])
+    found = sheet.by_place(values[:, : len(axes)], stresses, "other stresses")
+    return CrackStresses(str(sheet.path), *found)

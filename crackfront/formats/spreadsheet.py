@@ -14,6 +14,7 @@ from crackfront.base.files import decode, read_bytes
 from crackfront.base.limits import TABLE_BYTES
 from crackfront.formats.numbers import GAPS, is_number, readings
 from crackfront.formats.workbook import read_workbook
+from fem.arrays import Floats
 from fem.errors import InputError, require
 
 Row = tuple[int, list[str]]
@@ -59,6 +60,16 @@ class Spreadsheet:
                     "Write it without a thousands separator, or with a fourth decimal",
                 )
         return np.reshape([values[mark] for values in found], (len(self.rows), len(names)))
+
+    def by_place(self, places: Floats, values: Floats, what: str) -> tuple[Floats, Floats]:
+        """The rows' places in order, each once, with their values. Repeated rows must agree."""
+        unique, first, same = np.unique(
+            places + 0.0, axis=0, return_index=True, return_inverse=True
+        )
+        for row in np.flatnonzero((values != values[first[same]]).any(axis=1))[:1]:
+            earlier = self.rows[first[same[row]]][0]
+            raise self.fail(self.rows[row][0], f"line {earlier} gives {what} at this place")
+        return unique, values[first]
 
     def _readings(self, line: int, name: str, text: str) -> dict[str, float]:
         if not text:
