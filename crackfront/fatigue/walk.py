@@ -113,7 +113,7 @@ class Tracker:
         state, event = march.until(states[-1], march.stage.advances[len(states)])
         if not event:
             states.append(state)
-        elif self._is_confirmed(march, solved, len(states), state, event) is False:
+        elif self._solves_at(march, solved, len(states), state, event):
             return state, None
         return state, event
 
@@ -126,7 +126,7 @@ class Tracker:
         far, event = march.until(last, last.advance + step / _APPROACH)
         way, failures = far.advance - last.advance, []
         if isinstance(event, Touch):
-            if self._may_skip(march, last, far, event):
+            if self._may_skip(last, far, event):
                 return far, event
             step = _APPROACH * way
         elif event and way <= step and _is_through(march, far):
@@ -134,8 +134,7 @@ class Tracker:
                 return far, event
             step = _APPROACH * way
         elif event and way <= step and (self.solver or way <= _of_depth(last, _LAST_GAP)):
-            confirmed = self._is_confirmed(march, solved, len(solved), far, event)
-            return far, None if confirmed is False else event
+            return far, None if self._solves_at(march, solved, len(solved), far, event) else event
         if not self.solver and isinstance(event, Touch) and number + 1 < len(self.stages):
             return far, event
         for share in _RETRIES:
@@ -151,25 +150,25 @@ class Tracker:
             return far, event
         raise failures[0]
 
-    def _is_confirmed(
+    def _solves_at(
         self, march: March, solved: list[Solved], place: int, state: State, event: Event
-    ) -> bool | None:
-        """Whether an event is near solved fronts. If not they are solved, or else it is None."""
+    ) -> bool:
+        """Solve an event's fronts, unless solved ones are near. Whether that was done."""
         advances, size = march.stage.advances, state.field.sizes.min()
         step = np.diff(advances)[min(place, len(advances) - 1) - 1] if len(advances) > 1 else 0
         near = max(min(_NEAR[0] * step, _NEAR[1] * size), _NEAR[2] * size)
         if isinstance(event, Touch) or np.abs(advances - state.advance).min() <= near:
-            return True
+            return False
         if _is_through(march, state):
-            return True
+            return False
         try:
             solved.insert(place, self.solve(march, state))
         except Unsolved:
-            return None
+            return False
         self.save()
-        return False
+        return True
 
-    def _may_skip(self, march: March, last: State, far: State, touch: Touch) -> bool:
+    def _may_skip(self, last: State, far: State, touch: Touch) -> bool:
         if far.advance - last.advance <= _of_depth(last, _LAST_GAP):
             return True
         growth = self.problem.growth
