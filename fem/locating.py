@@ -40,8 +40,7 @@ class Locator:
                 if len(nodes := np.ascontiguousarray(block[own, : len(basis.nodes)], np.int64)):
                     self._kinds.append(_Kind(element, basis, nodes, *_tree(points, element, nodes)))
 
-    def __call__(self, places: Floats, linear: bool = False) -> Located:
-        """With `linear`, the shape functions are those of the corners alone."""
+    def __call__(self, places: Floats) -> Located:
         places, count = np.ascontiguousarray(places, dtype=float), len(places)
         distances, outside, at = np.full(count, np.inf), np.zeros(count), np.zeros((count, 3))
         kinds, cells = np.full(count, -1), np.zeros(count, dtype=np.int64)
@@ -56,7 +55,7 @@ class Locator:
         shapes = sparse.csr_array((count, len(self._points)))
         for k, (element, basis, block, _, _) in enumerate(self._kinds):
             own = np.flatnonzero(kinds == k)
-            values = (element.linear if linear else basis).values(at[own, : element.dimension])
+            values = basis.values(at[own, : element.dimension])
             rows, columns = own.repeat(values.shape[1]), block[cells[own], : values.shape[1]]
             shapes += sparse.csr_array((values.ravel(), (rows, columns.ravel())), shapes.shape)
         return Located(shapes, np.where(kinds < 0, np.inf, outside))

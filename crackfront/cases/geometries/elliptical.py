@@ -70,7 +70,7 @@ def elliptical_body(
     )
     (in_x, in_z), crack = (
         quarter.mirrored,
-        ellipse_outline(origin[0], 0, (quarter.length, quarter.depth)),
+        ellipse_outline(origin[0], (quarter.length, quarter.depth)),
     )
     if plate.front:
         front = np.array(plate.front)

@@ -100,11 +100,9 @@ def crack_outline(start: float, inside: Floats, *splines: Floats, degrees: float
     return Outline(centre, axes, splines=tuple(spline - inside for spline in splines))
 
 
-def ellipse_outline(
-    start: float, x: float, axes: tuple[float, float], degrees: float = 0
-) -> Outline:
-    """About a point of the crack's x, which starts at x = `start`."""
-    return replace(crack_outline(start, np.array([x, 0]), degrees=degrees), half_axes=axes)
+def ellipse_outline(start: float, axes: tuple[float, float]) -> Outline:
+    """About x = `start`."""
+    return replace(crack_outline(start, np.zeros(2)), half_axes=axes)
 
 
 def mean_length(x: Floats, z: Floats) -> float:
