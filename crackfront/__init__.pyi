@@ -3,7 +3,7 @@ from ._errors import InputError as InputError
 from .analysis.run import run as run
 from .cases.case import Accuracy as Accuracy
 from .cases.case import Case as Case
-from .cases.case import read_case as read_case
+from .cases.case_file import read_case as read_case
 from .cases.crack_face import CrackFace as CrackFace
 from .cases.geometries.centre_crack import CentreCrack as CentreCrack
 from .cases.geometries.compact_tension import CompactTension as CompactTension

@@ -6,7 +6,8 @@ import json
 import numpy as np
 from scipy import sparse
 
-from crackfront.cases.case import DEFAULT_TOLERANCE, Case, as_toml
+from crackfront.cases.case import DEFAULT_TOLERANCE, Case
+from crackfront.cases.case_file import as_toml
 from crackfront.cases.fields import FieldFile
 from crackfront.cases.from_deck import taken
 from crackfront.cases.geometries import body_of, kind_of

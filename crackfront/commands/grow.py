@@ -11,7 +11,7 @@ from rich import progress as bars
 from rich.console import Console
 from rich.table import Column
 
-from crackfront.cases.case import input_files, read_case
+from crackfront.cases.case_file import input_files, read_case
 from crackfront.commands.console import (
     STDOUT,
     check_distinct,

@@ -12,7 +12,8 @@ import crackfront as cf
 from crackfront.analysis.contact import contact_reaches
 from crackfront.analysis.run import analyse
 from crackfront.base.choices import choose
-from crackfront.cases.case import input_files, load_cases
+from crackfront.cases.case import load_cases
+from crackfront.cases.case_file import input_files
 from crackfront.cases.geometries import closed_form_of
 from crackfront.commands.console import (
     STDOUT,

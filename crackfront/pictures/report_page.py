@@ -14,7 +14,8 @@ from matplotlib.image import imsave
 from crackfront.analysis.one_mesh import Progress, SolvedMesh
 from crackfront.analysis.run import analyse, result_of, solve_case
 from crackfront.base.files import check_writable, write_text
-from crackfront.cases.case import Case, as_toml, held_alike, load_cases
+from crackfront.cases.case import Case, held_alike, load_cases
+from crackfront.cases.case_file import as_toml
 from crackfront.cases.geometries import body_of, closed_form_of
 from crackfront.fatigue.grow import life_of, lines_to
 from crackfront.pictures.checks import checks

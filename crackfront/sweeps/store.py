@@ -14,7 +14,8 @@ import numpy as np
 from crackfront import __version__
 from crackfront.analysis.refinement import HINDERED
 from crackfront.base.files import check_version, write_text
-from crackfront.cases.case import Case, as_toml
+from crackfront.cases.case import Case
+from crackfront.cases.case_file import as_toml
 from crackfront.results.corrections import is_older, known_fault
 from crackfront.results.curve import Curve
 from crackfront.results.joints import Closure, Contact, Welds

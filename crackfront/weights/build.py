@@ -8,7 +8,8 @@ import numpy as np
 from crackfront.analysis.estimate import shares_of
 from crackfront.analysis.one_mesh import Progress, SolvedMesh
 from crackfront.analysis.run import solve_case, warned
-from crackfront.cases.case import Case, as_toml
+from crackfront.cases.case import Case
+from crackfront.cases.case_file import as_toml
 from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.from_deck import left_out_of
 from crackfront.cases.geometries import body_of
