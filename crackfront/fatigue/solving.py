@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 from scipy.interpolate import PPoly
 
+from crackfront.analysis.notes import model_notes, shortfall_note
 from crackfront.analysis.refinement import GAIN, Refined
 from crackfront.analysis.resultants import resultants
-from crackfront.analysis.run import model_notes, shortfall_note, solve_case
+from crackfront.analysis.run import solve_case
 from crackfront.cases.case import Case, held_alike, load_cases
 from crackfront.cases.geometries.grown import Grown
 from crackfront.fatigue.front import Front
