@@ -6,9 +6,10 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from crackfront.cases.geometries.blanks import Blank, at_mouth, straight
 from crackfront.cases.geometries.body import Body, Face, Pins, Push, Seat, Span
 from crackfront.cases.geometries.chart import Chart
-from crackfront.cases.geometries.free_front import Blank, FreeFront, at_mouth, straight
+from crackfront.cases.geometries.free_front import FreeFront
 from crackfront.cases.geometries.generated import solid_body
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.geometries.plate import bearing, direction

@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import StrictBool, model_validator
 
+from crackfront.cases.geometries.blanks import Blank, Slab, at_mouth, blank, crack_outline, straight
 from crackfront.cases.geometries.body import (
     Body,
     Dimension,
@@ -18,16 +19,7 @@ from crackfront.cases.geometries.body import (
     Push,
     Span,
 )
-from crackfront.cases.geometries.free_front import (
-    Blank,
-    Slab,
-    at_mouth,
-    blank,
-    crack_outline,
-    mean_length,
-    straight,
-    with_solid,
-)
+from crackfront.cases.geometries.free_front import mean_length, with_solid
 from crackfront.cases.geometries.generated import on_its_solid
 from crackfront.cases.geometries.plate import along_x, bearing, bore, ends
 from crackfront.cases.geometries.side_grooves import (

@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from crackfront.cases.geometries.blanks import plate_blank
 from crackfront.cases.geometries.body import Body, Kind
 from crackfront.cases.geometries.bore_cracks import (
     BORE_SYMBOLS,
@@ -14,7 +15,6 @@ from crackfront.cases.geometries.bore_cracks import (
     bore_body,
     check_cracks,
 )
-from crackfront.cases.geometries.free_front import plate_blank
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.geometries.plate import (
     PLATE_SYMBOLS,

@@ -7,16 +7,9 @@ from typing import ClassVar, Self
 import numpy as np
 from pydantic import model_validator
 
+from crackfront.cases.geometries.blanks import at_mouth, crack_outline, plate_blank, straight
 from crackfront.cases.geometries.body import Body, Face, Formula, Kind, Span
-from crackfront.cases.geometries.free_front import (
-    FreeFront,
-    at_mouth,
-    crack_outline,
-    mean_length,
-    plate_blank,
-    straight,
-    with_solid,
-)
+from crackfront.cases.geometries.free_front import FreeFront, mean_length, with_solid
 from crackfront.cases.geometries.plate import (
     PLATE_SYMBOLS,
     Plate,

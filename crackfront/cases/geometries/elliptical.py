@@ -7,15 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crackfront.cases.geometries.blanks import crack_outline, ellipse_outline, plate_blank, within
 from crackfront.cases.geometries.body import Body, Face, Formula, Span
-from crackfront.cases.geometries.free_front import (
-    FreeFront,
-    crack_outline,
-    ellipse_outline,
-    plate_blank,
-    with_solid,
-    within,
-)
+from crackfront.cases.geometries.free_front import FreeFront, with_solid
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.geometries.plate import Plate, along_x, along_z, centred, ends, plate_drawing
 from crackfront.handbook import newman_raju

@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from crackfront.cases.geometries.blanks import Blank
 from crackfront.cases.geometries.body import Body, Face, Growable, Span
 from crackfront.cases.geometries.chart import Chart
-from crackfront.cases.geometries.free_front import Blank, FreeFront, built_in_model, growing
+from crackfront.cases.geometries.free_front import FreeFront, built_in_model, growing
 from meshing.cad.description import CrackedSolid, Outline
 
 

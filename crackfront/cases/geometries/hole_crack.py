@@ -9,6 +9,7 @@ from typing import Annotated, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from crackfront.cases.geometries.blanks import plate_blank
 from crackfront.cases.geometries.body import (
     Body,
     Dimension,
@@ -19,11 +20,7 @@ from crackfront.cases.geometries.body import (
 )
 from crackfront.cases.geometries.bore_cracks import BoreCracks
 from crackfront.cases.geometries.elliptical import newman_raju_fit, parametric_angle
-from crackfront.cases.geometries.free_front import (
-    FreeFront,
-    plate_blank,
-    with_solid,
-)
+from crackfront.cases.geometries.free_front import FreeFront, with_solid
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.geometries.plate import (
     PLATE_SYMBOLS,

@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import model_validator
 
 from crackfront.cases.fronts import check_returns
+from crackfront.cases.geometries.blanks import straight
 from crackfront.cases.geometries.body import Body, Kind, Shaft, Span
 from crackfront.cases.geometries.chart import Chart, chart_at
-from crackfront.cases.geometries.free_front import FreeFront, straight
+from crackfront.cases.geometries.free_front import FreeFront
 from crackfront.cases.geometries.generated import face_of, solid_body
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.geometries.shaft import (

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from crackfront.cases.geometries.blanks import Blank
 from crackfront.cases.geometries.body import ANY_BODY, Body, Dimension, Drawing, Shaft, Span
-from crackfront.cases.geometries.free_front import Blank
 from crackfront.cases.geometries.plate import along_x, along_z
 from fem.arrays import Field, Floats
 from fem.model import Model

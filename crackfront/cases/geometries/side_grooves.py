@@ -6,7 +6,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from crackfront.cases.geometries.free_front import Blank, FreeFront
+from crackfront.cases.geometries.blanks import Blank
+from crackfront.cases.geometries.free_front import FreeFront
 from crackfront.cases.geometries.geometry import require_ratio
 from crackfront.cases.spec import Number, Positive
 from fem.errors import require
