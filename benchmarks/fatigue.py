@@ -23,7 +23,7 @@ from common import figure, print_table, save
 from growth_cases import SHARED, case_of, changed, grown, random_case, shown
 
 import crackfront as cf
-from crackfront.fatigue.solving import Solver
+from crackfront.fatigue.solving import FrontSolver
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 PULL = [cf.Tension(stress=100)]
@@ -166,14 +166,14 @@ def cost():
 
 def _timed(case):
     """With the seconds of the whole, and of each solve."""
-    solves, solve = [], Solver.__call__
+    solves, solve = [], FrontSolver.__call__
 
     def counted(*arguments):
         start, solved = time.perf_counter(), solve(*arguments)
         solves.append(time.perf_counter() - start)
         return solved
 
-    with mock.patch.object(Solver, "__call__", counted):
+    with mock.patch.object(FrontSolver, "__call__", counted):
         start, life = time.perf_counter(), cf.grow(case)
     return life, time.perf_counter() - start, solves
 

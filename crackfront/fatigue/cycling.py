@@ -8,7 +8,7 @@ import numpy as np
 from crackfront.cases.growth import Willenborg
 from crackfront.fatigue.counting import Cycles, Kinds, Spectrum
 from crackfront.fatigue.rates import Rate
-from crackfront.fatigue.retardation import LEVELS, Grown, Lanes, retarded
+from crackfront.fatigue.retardation import LEVELS, Advance, Lanes, retarded
 from fem.arrays import Floats, Ints
 
 _HALVINGS = 14
@@ -52,8 +52,8 @@ class Cycling:
         return np.max((others - own) / _CHANGES[:, None], axis=0).clip(0) / (shares @ own or np.inf)
 
     def grown(
-        self, k: Floats, size: Floats, shares: Floats, start: Grown, distance: float
-    ) -> Grown | None:
+        self, k: Floats, size: Floats, shares: Floats, start: Advance, distance: float
+    ) -> Advance | None:
         """Until the points have advanced by `distance`, in a mean with `shares`. None at arrest."""
         if self.retardation:
             lanes = self._lanes(k, size)
@@ -68,7 +68,7 @@ class Cycling:
         passes, rest = divmod(np.interp(begin, edges, mean) + distance, mean[-1])
         end = np.interp(rest, mean, edges)
         advance = passes * growth[-1] + _row(growth, edges, end) - _row(growth, edges, begin)
-        return Grown(float((before + passes) * edges[-1] + end), advance, start.zones)
+        return Advance(float((before + passes) * edges[-1] + end), advance, start.zones)
 
     def _cycles(self, k: Floats) -> Iterator[tuple[Ints, Cycles, Floats, Floats]]:
         for points, cycles in self.spectrum.groups(k):

@@ -8,7 +8,7 @@ import numpy as np
 
 from crackfront.fatigue.march import March, State
 from crackfront.fatigue.problem import Problem
-from crackfront.fatigue.stage import Field
+from crackfront.fatigue.stage import FrontK
 from crackfront.fatigue.walk import Leg
 from fem.arrays import Floats
 from fem.errors import ComputeError
@@ -48,7 +48,7 @@ def errors_of(problem: Problem, leg: Leg) -> Errors:
     )
 
 
-def doubted(problem: Problem, way: int, field: Field) -> Floats:
+def doubted(problem: Problem, way: int, field: FrontK) -> Floats:
     """K1 at the end of its error bar at which the crack grows faster (1) or slower (-1)."""
     k = field.k[:, 0]
     steady = np.ptp(problem.levels.factors, axis=0) == 0

@@ -19,7 +19,7 @@ from crackfront.fatigue.notes import notes_on
 from crackfront.fatigue.problem import Problem, growth_of, solved_case
 from crackfront.fatigue.refining import refine
 from crackfront.fatigue.section import sections_of
-from crackfront.fatigue.solving import Solver
+from crackfront.fatigue.solving import FrontSolver
 from crackfront.fatigue.stepping import first_level
 from crackfront.fatigue.transitions import with_markers
 from crackfront.fatigue.walk import Leg, Tracker
@@ -118,7 +118,7 @@ def _tracker(case: Case, store: str | Path | None, reuse: bool, status: Status) 
     assert growable
     status.solving("finding the section")
     sections, fronts, outlines = sections_of(growable.solid)
-    solver = Solver(
+    solver = FrontSolver(
         solved, growable.solid, sections, outlines, status.solving, levels_of(case).ladder
     )
     if not stages:

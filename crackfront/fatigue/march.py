@@ -14,9 +14,9 @@ import numpy as np
 from crackfront.fatigue.cycling import Cycling
 from crackfront.fatigue.front import Front, markers, remarked, smoothed
 from crackfront.fatigue.response import stiffness
-from crackfront.fatigue.retardation import Grown
+from crackfront.fatigue.retardation import Advance
 from crackfront.fatigue.section import Section, Touch, advanced, corner_passed, ends_of, meeting
-from crackfront.fatigue.stage import Field, Stage
+from crackfront.fatigue.stage import FrontK, Stage
 from fem.arrays import Floats
 from fem.errors import ComputeError
 
@@ -34,7 +34,7 @@ class State:
     cycles: float
     zones: Floats  # (p): how far the plastic zones reach, for retardation
     pace: Floats  # (p): each marker's last advance, over their mean
-    field: Field
+    field: FrontK
 
     @property
     def advance(self) -> float:
@@ -73,9 +73,9 @@ class March:
     reason: Callable[["March", State], str]  # to stop at a state, if any
     constrained: Callable[[Front, Floats], Floats] | None = None  # the advance of a set shape
     coarse: float = 1.0  # the markers' spacing and the steps' length
-    doubt: Callable[[Field], Floats] = lambda field: field.k[:, 0]  # K1 (p, l), or one that is off
+    doubt: Callable[[FrontK], Floats] = lambda field: field.k[:, 0]  # K1 (p, l), or one that is off
 
-    def k(self, field: Field) -> Floats:
+    def k(self, field: FrontK) -> Floats:
         return self.doubt(field)
 
     def start(self, first: Sequence[Front], cycles: float, earlier: State | None = None) -> State:
@@ -113,7 +113,7 @@ class March:
     def slowness(self, state: State) -> float:
         """The cycles that a unit of mean advance now takes."""
         distance, size = 0.01 * state.field.sizes.min(), state.spread(state.field.sizes)
-        start = Grown(state.cycles, state.pace, state.zones)
+        start = Advance(state.cycles, state.pace, state.zones)
         grown = self.cycling.grown(self.k(state.field), size, state.shares, start, distance)
         return (grown.cycles - state.cycles) / distance if grown else np.inf
 
@@ -139,7 +139,7 @@ class March:
         return last, event
 
     def _step(self, state: State, distance: float) -> State | Event:
-        start = Grown(state.cycles, state.pace, state.zones)
+        start = Advance(state.cycles, state.pace, state.zones)
         advance, moved = distance * state.pace, [Moved(f, f.u, f.outward) for f in state.fronts]
         for _ in range(2):
             halfway = self._moved(state, advance / 2, moved)
@@ -166,7 +166,7 @@ class March:
         self,
         state: State,
         moved: list[Moved],
-        field: Field,
+        field: FrontK,
         guess: Floats,
         found: Floats,
         gains: Floats,
@@ -197,7 +197,7 @@ class March:
             found.append(Moved(held, (loose.u - ends[0]) / np.ptp(ends), loose.outward))
         return found
 
-    def _settled(self, before: State, moved: list[Moved], grown: Grown) -> State | Event:
+    def _settled(self, before: State, moved: list[Moved], grown: Advance) -> State | Event:
         """With new markers."""
         fronts, carried = [], []
         values = before.split(np.c_[grown.zones, grown.advance])

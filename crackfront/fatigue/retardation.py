@@ -20,7 +20,7 @@ LEVELS = (
 _CHUNK = 0.02  # of the way out of a zone, that equal cycles may go at once
 
 
-class Grown(NamedTuple):
+class Advance(NamedTuple):
     cycles: float  # since the start of the life
     advance: Floats  # (p)
     zones: Floats  # (p), the reach of the plastic zone
@@ -41,9 +41,9 @@ def retarded(
     spectrum: Spectrum,
     lanes: Lanes,
     shares: Floats,
-    start: Grown,
+    start: Advance,
     distance: float,
-) -> Grown | None:
+) -> Advance | None:
     """The largest peak renews every zone. So passes soon repeat, and those are not walked."""
     zone = 1 / (2 * np.pi * model.constraint * model.yield_stress**2)
     constants, slots = (
@@ -56,7 +56,7 @@ def retarded(
         before = advance.copy()
         end = _walk(lanes[:], slots, constants, shares, begin, distance, advance, zones)
         if end >= 0:
-            return Grown(passes * spectrum.length + end, advance, zones)
+            return Advance(passes * spectrum.length + end, advance, zones)
         passes, begin, each = passes + 1, 0.0, advance - before
         if walked >= 2:
             if not each @ shares > 0:

@@ -53,7 +53,7 @@ class Solved:
 
 
 @dataclass(frozen=True)
-class Solver:
+class FrontSolver:
     case: Case  # with the load cases to solve
     solid: CrackedSolid
     sections: Sequence[Section]

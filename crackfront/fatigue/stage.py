@@ -27,7 +27,7 @@ _APART = 0.2  # of a step, that two solved fronts must be for both to shape its 
 _CROSSINGS = 3  # iterations
 
 
-class Field(NamedTuple):
+class FrontK(NamedTuple):
     """At the markers of all fronts in turn."""
 
     k: Floats  # (p, 3, l)
@@ -55,7 +55,7 @@ class Stage:
     def advances(self) -> Floats:
         return np.cumsum([0.0, *(_advance(*pair)[1] for pair in pairwise(self.solved))])
 
-    def field(self, fronts: Sequence[Front]) -> Field:
+    def field(self, fronts: Sequence[Front]) -> FrontK:
         ahead = cache(lambda number: _ahead(fronts, self.solved[number]))
         used = self._stencil(bisect(range(len(self.solved)), 0.0, key=lambda n: ahead(n)))
         own = _lagrange(np.array([ahead(number) for number in used]))
@@ -64,7 +64,7 @@ class Stage:
         ks, sizes, offsets, kernels = zip(*found, strict=True)
         advance = weights @ self.advances if len(used) > 1 else -ahead(0)
         k = np.concatenate(ks)
-        return Field(
+        return FrontK(
             k[:, :3],
             np.abs(k[:, 3]),
             np.array(sizes),
