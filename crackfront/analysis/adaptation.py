@@ -27,7 +27,10 @@ _DRIFTING = (
     "point or a line carries load"
 )
 _BARRED = "the error is in cells that cannot be cut, at ties, equations or the corners of a front"
-_PATIENCE = 3  # meshes in a row that may fail to take a fifth off the error
+_PATIENCE = 3  # meshes in a row that may fail to make headway
+_HEADWAY = 0.8  # of the error, that they must get below. Nearer to 1, futile cutting lasts longer
+_MOSTLY = 0.7  # of the error, from which a front's kinks are named as its cause
+_ALONG = 0.4  # of the tolerance: where the fit along a front is off by more, its edge is cut
 
 
 def tolerance_of(case: Case) -> float:
@@ -86,11 +89,11 @@ def _drifting(before: Refined, last: Refined) -> Refined | None:
 def _why_stop(last: Refined, tolerance: float) -> str:
     fixed, errors = last.largest(lambda each: each.fixed), [step.error for step in last.steps]
     kinked = any(front.curve.kinks.max() > STRAIGHT for front in last.solved.fronts)
-    if kinked and fixed > max(tolerance, 0.7 * last.worst):
+    if kinked and fixed > max(tolerance, _MOSTLY * last.worst):
         return (
             "the front's edges meet at angles. Put their mid-side nodes on its curve, or use more"
         )
-    if not min(errors[-_PATIENCE:]) < 0.8 * min(errors[:-_PATIENCE], default=np.inf):
+    if not min(errors[-_PATIENCE:]) < _HEADWAY * min(errors[:-_PATIENCE], default=np.inf):
         supports = last.solved.solution.model.supports
         linked = supports and supports.links is not None
         return _BARRED if linked else "cutting the mesh's cells no longer lessens the error"
@@ -116,7 +119,7 @@ def _marked(last: Refined, structure: Structure, tolerance: float) -> Mask:
             middles[np.maximum(curve.kinks, np.roll(curve.kinks, -1))[: len(middles)] > STRAIGHT]
         ] = True
         on_fronts[
-            middles[curve.locate(curve.u(front.s[along.max(axis=1) > 0.4 * tolerance]))[0]]
+            middles[curve.locate(curve.u(front.s[along.max(axis=1) > _ALONG * tolerance]))[0]]
         ] = True
     open_to_cuts = ~node_mask(groups[barred], groups.max() + 1)
     errors = np.bincount(groups, shares) * open_to_cuts

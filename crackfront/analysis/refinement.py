@@ -20,6 +20,8 @@ GROWTH = 2.5  # of the unknowns from one level to the next
 _GROWTH_ALONG = 1.25  # the same where only the front is refined
 GAIN = 3.5  # what a level divides the error by; near its best, as a step too short costs little
 _GAIN_ALONG = 5  # the same of the error in the fit along the front
+_AIM = 0.9  # of the tolerance. Nearer to 1, more meshes just miss it and need another
+_SPARING = 5  # where no mesh could meet the tolerance, this many times fewer unknowns are spent
 _MOST_ALONG = 4  # levels that the front may be ahead of the rest
 
 
@@ -98,8 +100,12 @@ def _finer(refined: Refined, tolerance: float) -> Resolution | None:
     hopeless = (
         error((int(np.log(MOST_UNKNOWNS / size) / np.log(GROWTH)) + 2, _MOST_ALONG)) > tolerance
     )
-    fit = [step for step in steps[1:] if unknowns(step) <= MOST_UNKNOWNS / (5 if hopeless else 1)]
-    enough = [step for step in fit if error(step) < 0.9 * tolerance]
+    fit = [
+        step
+        for step in steps[1:]
+        if unknowns(step) <= MOST_UNKNOWNS / (_SPARING if hopeless else 1)
+    ]
+    enough = [step for step in fit if error(step) < _AIM * tolerance]
     if not (choices := enough or [step for step in fit if step[0] == 1 and not step[1]]):
         return None
     levels, along = min(choices, key=unknowns)

@@ -16,6 +16,7 @@ from meshing.cad.sections import cuts_of
 
 Shape = Any  # shapely's
 
+_WHOLE_TURN = 6  # radians, less a margin
 _COPLANAR = 1e-6  # in radians, and of the section's size
 _CHORDS = 1e-7  # of that size, by which its outline may be simplified
 _SHARP = np.radians(20)  # a corner that turns less is passed with no event
@@ -186,7 +187,9 @@ def outline_of(section: Section, crack: Crack, initial: Outline) -> Outline:
     centre = section.frame.lifted(np.array(crack.shape.point_on_surface().coords[0]))
     outline, splines = replace(initial, centre=centre, half_axes=None), []
     # A front that encloses the centre would be taken for the only one, if it came first.
-    for front in sorted(crack.fronts, key=lambda each: bool(each.curvature @ each.lengths > 6)):
+    for front in sorted(
+        crack.fronts, key=lambda each: bool(each.curvature @ each.lengths > _WHOLE_TURN)
+    ):
         u = front.finely(2)
         points = front.at(u if front.closed else np.r_[-u[1], u, 2 - u[-2]])
         flat = outline.flat(section.frame.lifted(points))
