@@ -6,7 +6,7 @@ gathered into *segments*, whose order is kept.
 """
 
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -72,15 +72,8 @@ class Spectrum:
 
     def _partners(self, signal: Floats) -> Ints:
         """For each slot, the point at the other end of its cycle, or -1."""
-        first, valleys = signal.argmax(), np.full(len(signal), -1)
-        order = (first + np.arange(len(signal) + 1)) % len(signal)  # from the peak to the peak
-        turned = signal[order].tolist()
-        for _, _, count, start, end in rainflow.extract_cycles(turned):
-            # Half cycles now come in pairs, and the rising one stands for both.
-            if turned[end] > turned[start]:
-                valleys[order[end]] = order[start]
-            elif count == 1 and turned[end] < turned[start]:
-                valleys[order[start]] = order[end]
+        # Only the order of its values matters, so signals that are in proportion share a count.
+        valleys = _valleys(_numbered(signal).astype(np.int32).tobytes())
         points, repeated = np.divmod(self._slots, 2)
         return np.where(repeated, points - 1, valleys[points])
 
@@ -100,6 +93,22 @@ class Spectrum:
         table = sparse.coo_array((counts, (self._segments[used], own)), shape).toarray()
         mean = partial(_means, self.factors[high], self.factors[low], counts)
         return Cycles(mean(own), mean(by_range), kinds, table, peaks)
+
+
+@lru_cache(1)
+def _valleys(ranks: bytes) -> Ints:
+    """For each point that is a cycle's peak, the point of its valley; for the others -1."""
+    signal = np.frombuffer(ranks, dtype=np.int32)
+    first, valleys = signal.argmax(), np.full(len(signal), -1)
+    order = (first + np.arange(len(signal) + 1)) % len(signal)  # from the peak to the peak
+    turned = signal[order].tolist()
+    for _, _, count, start, end in rainflow.extract_cycles(turned):
+        # Half cycles now come in pairs, and the rising one stands for both.
+        if turned[end] > turned[start]:
+            valleys[order[end]] = order[start]
+        elif count == 1 and turned[end] < turned[start]:
+            valleys[order[start]] = order[end]
+    return valleys
 
 
 def _means(high: Floats, low: Floats, counts: Floats, kinds: Ints) -> Kinds:

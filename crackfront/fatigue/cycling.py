@@ -44,6 +44,10 @@ class Cycling:
             rates[points] = kinds.totals @ self.rate(*self._ends(kinds, k[points]), size[points])
         return rates / self.spectrum.length
 
+    def grows(self, k: Floats, size: Floats) -> bool:
+        """At any point. The few classes by range nearly always show that."""
+        return any(self.mean_rates(k, size, by_range).any() for by_range in (True, False))
+
     def gains(self, k: Floats, size: Floats, shares: Floats) -> Floats:
         """d rate / d log K, over the mean rate. Near a threshold it is the secant to that."""
         scaled = np.vstack([each * k for each in 1 + np.r_[0, _CHANGES]])

@@ -119,7 +119,7 @@ class March:
 
     def _stopped(self, state: State) -> str:
         k, size = (1 - _AT_REST) * self.k(state.field), state.spread(state.field.sizes)
-        return self.reason(self, state) or "arrest" * (not self.cycling.mean_rates(k, size).any())
+        return self.reason(self, state) or "arrest" * (not self.cycling.grows(k, size))
 
     def _longest(self, state: State, pace: Floats) -> float:
         limits = [
