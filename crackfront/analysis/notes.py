@@ -9,9 +9,7 @@ from crackfront.cases.fields import FieldFile
 from crackfront.cases.from_deck import deck_notes, left_out_of
 from crackfront.cases.geometries import body_of
 from crackfront.cases.loads import unscaled
-from crackfront.results.warning import (
-    left_out_warning,
-)
+from crackfront.results.warning import left_out_warning
 from postproc.closure import overlap
 
 
