@@ -38,6 +38,9 @@ Names = Annotated[
 ]
 """One name or a list of them; a tuple once checked."""
 
+# In TOML, a key that is added at the end of a file falls into its last table.
+_ABOVE_THE_TABLES = {"units", "face_contact"}
+
 
 def _moderate(value: float, least: float = 0.0) -> float:
     require(
@@ -122,6 +125,8 @@ class Spec(BaseModel, metaclass=_Explaining):
         if not isinstance(data, dict):
             require(isinstance(data, cls), f"should be a table of keys, not {data!r}")
             return data
+        if stray := sorted(_ABOVE_THE_TABLES.intersection(data).difference(cls.model_fields)):
+            raise InputError(f"unknown key {stray[0]!r}. The case's own goes above the first table")
         keys = [own_key(str(key), list(cls.model_fields)) for key in data]
         require(len(set(keys)) == len(keys), f"a key is given twice, among {', '.join(data)}")
         return dict(zip(keys, data.values(), strict=True))

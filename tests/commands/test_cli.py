@@ -69,6 +69,8 @@ def test_run_prints_a_table_and_writes_the_csv(cli):
         ),
         ("[[loads]]", "[loads]", "write [[loads]]"),
         ("level = 1", "level = 1\ntolerance = 0.01", "not both"),
+        ("level = 1", "level = 1\nface_contact = true", "goes above the first table"),
+        ("nu = 0.3", 'nu = 0.3\nunits = "mm-MPa"', "material: unknown key 'units'. The case's"),
         ("[material]", "[material", "not valid TOML"),
         ("[material]", "[material]\nalpha = 1,2", "'alpha = 1,2'. Write a decimal point"),
         ("[material]", "[material]\nalpha = 12 MPa", "without its unit"),
