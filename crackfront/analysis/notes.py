@@ -9,7 +9,7 @@ from crackfront.cases.fields import FieldFile
 from crackfront.cases.from_deck import deck_notes, left_out_of
 from crackfront.cases.geometries import body_of
 from crackfront.cases.loads import unscaled
-from crackfront.results.warning import left_out_warning
+from crackfront.results.warning import estimated_error, left_out_warning
 from postproc.closure import overlap
 
 
@@ -18,7 +18,7 @@ def shortfall_note(case: Case, refined: Refined) -> str:
     missed = "reached" if refined.worst > tolerance else "confirmed"
     return (
         f"The tolerance of {100 * tolerance:.3g}% was not {missed}: "
-        f"{refined.shortfall.rstrip('.')}. The estimated error is {100 * refined.worst:.2g}%."
+        f"{refined.shortfall.rstrip('.')}. {estimated_error(refined.worst)}."
     )
 
 

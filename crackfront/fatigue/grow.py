@@ -24,7 +24,7 @@ from crackfront.fatigue.stepping import first_level
 from crackfront.fatigue.transitions import with_markers
 from crackfront.fatigue.walk import Leg, Tracker
 from crackfront.results.life import Life, Plane
-from crackfront.results.warning import warn_about
+from crackfront.results.warning import estimated_error, warn_about
 from fem.errors import ComputeError, require
 
 _ROUNDS = 4  # of refining
@@ -182,8 +182,8 @@ def _shortfall(
     }
     most = max(sources, key=sources.__getitem__)
     return (
-        f"{missed}{' on the reused fronts' * reused}. The estimated error is "
-        f"{100 * error / max(cycles, 1e-300):.3g}%, most of it from {most}."
+        f"{missed}{' on the reused fronts' * reused}. "
+        f"{estimated_error(error / max(cycles, 1e-300))}, most of it from {most}."
     )
 
 

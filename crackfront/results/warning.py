@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
@@ -18,6 +19,12 @@ class AccuracyWarning(UserWarning):
 
 class ModelWarning(UserWarning):
     """Something that changes K is left out of a model, or of a file that is written."""
+
+
+def estimated_error(share: float) -> str:
+    """Rounded up, so that it reads as more than a tolerance that it misses."""
+    percent = Context(prec=3, rounding=ROUND_CEILING).create_decimal(str(share)).scaleb(2)
+    return f"The estimated error is {float(percent):g}%"
 
 
 def left_out_warning(left_out: Sequence[str]) -> list[str]:

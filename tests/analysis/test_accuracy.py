@@ -9,6 +9,7 @@ from theory import at_accuracy, values
 
 import crackfront as cf
 from crackfront.analysis import refinement
+from crackfront.results.warning import estimated_error
 
 STRIP = cf.EdgeCrack(width=3, height=9, thickness=1, crack_length=1)
 
@@ -30,6 +31,13 @@ def test_a_tolerance_out_of_reach_gives_the_best_result_and_a_warning(monkeypatc
         result = solve(STRIP, tolerance=1e-6)
     assert not result.converged
     assert 1e-6 < result.error < 0.01
+
+
+@pytest.mark.parametrize(
+    ("share", "shown"), [(0.03003, "3.01%"), (0.005001, "0.501%"), (0.07, "7%"), (np.inf, "inf%")]
+)
+def test_an_error_just_over_a_tolerance_does_not_read_as_equal_to_it(share, shown):
+    assert estimated_error(np.float64(share)).endswith(f" {shown}")
 
 
 def test_an_error_at_the_tips_alone_refines_only_the_front():
