@@ -4,22 +4,20 @@ What the quadratic solution leaves out of balance is solved for by conjugate gra
 solves for the modes alone, in small groups, and then for the nodes.
 """
 
-from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 
 from fem.arrays import Floats, Ints, Mask
-from fem.blocks import lower_triangle
-from fem.errors import ComputeError
-from fem.factors import Inverse, rslab_ldlt
+from fem.factors import Inverse, lean_ldlt
 from fem.solvers import Done, conjugate_gradients
 
 GROUP = 300  # nodes whose modes are solved together; larger groups cost more than they save
-_STEADY, _STEPS = 2e-5, 4  # K moves less than this share in so many steps, and less still after
+_STEADY = 2e-5  # K moves less than this share in the last steps, and less still after
+_LAST, _STEPS = 1 / 6, (4, 40)  # their share of all steps, and bounds: a slow iteration has pauses
 _EXACT = 1e-6  # of the correction, which is enough where K is zero
-_MOST = 400  # iterations; they grow as nu nears 0.5
+_MOST = 800  # iterations; they grow as nu nears 0.5, and where a thin shell bends
 
 
 def until_steady(gauge: sparse.csr_array, u: Floats) -> Done:
@@ -28,15 +26,16 @@ def until_steady(gauge: sparse.csr_array, u: Floats) -> Done:
     The energy alone does not tell, since it may all be far from the crack. Small models, which
     have the most to correct and cost the least, go on further.
     """
-    readings = deque[Floats](maxlen=_STEPS + 1)
+    readings: list[Floats] = []
     start, precision = gauge[:, : len(u)] @ u, np.clip(1e-3 * (len(u) / 12e3) ** 2, 1e-4, 0.05)
 
     def done(change: Floats, left: Floats) -> Mask:
         readings.append(start + gauge @ change)
+        last = readings[-1 - int(np.clip(_LAST * len(readings), *_STEPS)) :]
         moved, size = (
-            np.abs(each).max(axis=0, initial=0) for each in (np.ptp(readings, axis=0), start)
+            np.abs(each).max(axis=0, initial=0) for each in (np.ptp(last, axis=0), start)
         )
-        steady = (moved <= _STEADY * size) & (len(readings) > _STEPS)
+        steady = (moved <= _STEADY * size) & (len(readings) > min(_STEPS))
         return (steady & (left <= precision)) | (left <= _EXACT)
 
     return done
@@ -46,7 +45,7 @@ def mode_inverse(matrix: sparse.bsr_array, labels: Ints) -> Inverse:
     """Solves for each group of modes, with all else held."""
     groups = sparse.csc_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
     groups.sort_indices()
-    factor = rslab_ldlt(lower_triangle(matrix, np.float32, groups), ordering="amd")
+    factor = lean_ldlt(matrix, groups)
     order = (3 * groups.indices[:, None] + np.arange(3)).ravel()
     back = np.argsort(order)
     return lambda forces: factor(forces[order])[back]
@@ -70,10 +69,5 @@ def correction(
         return step
 
     residual = forces - multiply(np.pad(u, ((0, len(forces) - split), (0, 0))))
-    try:
-        with np.errstate(all="ignore"):
-            return conjugate_gradients(multiply, inverse, residual, _MOST, done)
-    except RuntimeError as error:
-        raise ComputeError(
-            f"the cubic modes could not be solved for ({error}): nu may be too close to 0.5"
-        ) from None
+    with np.errstate(all="ignore"):
+        return conjugate_gradients(multiply, inverse, residual, _MOST, done)

@@ -39,7 +39,7 @@ DOUBLE = Method(
 )
 SINGLE = Method(
     lambda matrix, mesh: rslab_ldlt(lower_triangle(matrix, np.float32)),
-    25,
+    8,  # a factor that needs more is too poor for the cubic modes' iterations
     lambda n, loads: 3.3 * n**1.6 + (0.2 + 0.12 * loads) * n**1.2,
     lambda n: 0.35e9 * n + 0.45e9 * n**1.4,
 )
@@ -98,17 +98,19 @@ class Equations:
 
     def solve(self, forces: Floats) -> Floats:
         """Displacements (rows, l), with their residual checked. No method is trusted."""
+        return self.attempt(
+            lambda inverse: _checked(
+                self._matrix, inverse, forces, self._methods[0].iterations, self._precision
+            )
+        )
+
+    def attempt(self, iterate: Callable[[Inverse], Floats]) -> Floats:
+        """What an iteration finds on the first method with which it raises no RuntimeError."""
         while True:
             try:
                 if self._inverse is None:
                     self._inverse = self._methods[0].prepare(self._matrix, self._mesh)
-                return _checked(
-                    self._matrix,
-                    self._inverse,
-                    forces,
-                    self._methods[0].iterations,
-                    self._precision,
-                )
+                return iterate(self._inverse)
             except RuntimeError as error:
                 if len(self._methods) == 1:
                     raise ComputeError(
@@ -116,9 +118,9 @@ class Equations:
                         "for double precision, or nu too close to 0.5"
                     ) from None
             self._inverse, self._methods = None, self._methods[1:]
-            fitting(tuple(self._methods), len(forces))
+            fitting(tuple(self._methods), self._matrix.shape[0])
 
-    def roughly(self, forces: Floats) -> Floats:
+    def _roughly(self, forces: Floats) -> Floats:
         """One step of the method that the last solve ended with."""
         assert self._inverse is not None
         return self._inverse(forces)
@@ -126,13 +128,13 @@ class Equations:
     def solve_many(self, forces: Floats) -> Floats:
         """The same, to less precision. Where the method is exact, one solve checks them all."""
         total = self.solve(forces.sum(axis=1, keepdims=True))[:, 0]
-        u = self.roughly(forces)
+        u = self._roughly(forces)
         self._is_exact = np.abs(u.sum(axis=1) - total).max() <= 1e-8 * np.abs(u).sum(axis=1).max()
         return u if self._is_exact else self.solve(forces)
 
     def solve_again(self, forces: Floats) -> Floats:
         """The same, with no check where the last one showed the method to be exact."""
-        return self.roughly(forces) if self._is_exact else self.solve_many(forces)
+        return self._roughly(forces) if self._is_exact else self.solve_many(forces)
 
 
 def _checked(

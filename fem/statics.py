@@ -235,7 +235,9 @@ class Structure:
             if of_modes is None:
                 return np.zeros_like(u)
             multiply = partial(_between, moves, internal)
-            return correction(multiply, equations.roughly, of_modes, forces, u, done)
+            return equations.attempt(
+                lambda of_nodes: correction(multiply, of_nodes, of_modes, forces, u, done)
+            )
 
         internal = self._internal_forces
         self._prepared[number] = _Prepared(self._scale * (expand @ moves), equations, correct)

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from fem.arrays import Floats, Ints
-from fem.blocks import lower_triangle, product
-from fem.factors import Inverse, rslab_ldlt
+from fem.blocks import product
+from fem.factors import Inverse, lean_ldlt
 from fem.mesh import Mesh, edges
 
 GROUP = 1000  # nodes; smaller groups need many more iterations, larger ones more memory
@@ -25,7 +25,7 @@ def two_level(matrix: sparse.bsr_array, mesh: Mesh) -> Inverse:
     corners, ends = np.unique(lines[:, :2], return_inverse=True)
     ends = ends.reshape(-1, 2)
     sizes = np.ptp(mesh.points, axis=0)
-    dtype = np.float64 if sizes.max() > SLENDER * sizes.min() else np.float32
+    is_stout = sizes.max() <= SLENDER * sizes.min()
     spread = _from_corners(mesh.points, lines, corners, ends)
     labels = _partition(mesh, lines, ends, GROUP)
     # A mid-side node between two groups is in both.
@@ -33,7 +33,7 @@ def two_level(matrix: sparse.bsr_array, mesh: Mesh) -> Inverse:
         spread @ sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
     ).tocsc()
     groups.sort_indices()
-    local = rslab_ldlt(lower_triangle(matrix, dtype, groups), ordering="amd")
+    local = lean_ldlt(matrix, groups, single=is_stout)
     copies = np.arange(groups.nnz + 1)
     to_groups = sparse.csr_array(
         (np.ones(groups.nnz), groups.indices, copies), (groups.nnz, len(mesh.points))
@@ -50,7 +50,7 @@ def two_level(matrix: sparse.bsr_array, mesh: Mesh) -> Inverse:
     seen = sparse.bsr_array(blocks @ matrix)
     on_corners = sparse.bsr_array(seen @ blocks.T)
     on_corners.sort_indices()
-    coarse = rslab_ldlt(lower_triangle(on_corners, dtype))
+    coarse = lean_ldlt(on_corners, single=is_stout)
     see = product(seen)
 
     def inverse(forces: Floats) -> Floats:

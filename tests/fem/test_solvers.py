@@ -8,7 +8,7 @@ from helpers import PULL, QUICK, inside, make_case
 from theory import values
 
 import crackfront as cf
-from fem import solvers
+from fem import enrichment, solvers
 from fem.solvers import DOUBLE, SCIPY, SINGLE, SOLVERS, TWO_LEVEL
 
 BEND = cf.Bending(name="bend", stress=1, about="x")
@@ -48,6 +48,45 @@ def test_methods_agree(name, monkeypatch):
     exact = k_by((DOUBLE,), CASES[name], monkeypatch)
     for solver in ((first(SINGLE), DOUBLE), (first(TWO_LEVEL), DOUBLE), (SCIPY,)):
         assert_agree(k_by(solver, CASES[name], monkeypatch), exact)
+
+
+def long_pipe(radius, length, **crack):
+    pipe = cf.Pipe(
+        outer_radius=radius, thickness=1, length=length, orientation="circumferential", **crack
+    )
+    loads = cf.Pressure(pressure=1), cf.Bending(stress=radius / 2)
+    return make_case(pipe, *loads, nu=0.33, level=1)
+
+
+def test_methods_agree_on_a_small_crack_in_a_long_pipe(monkeypatch):
+    """Its needle-like cells spoil a factor in single precision."""
+    case = long_pipe(3.089, 293.383, side="inner", half_length=0.12, depth=0.063)
+    exact = k_by((DOUBLE,), case, monkeypatch)
+    for solver in ((first(SINGLE), DOUBLE), (first(TWO_LEVEL), DOUBLE)):
+        assert_agree(k_by(solver, case, monkeypatch), exact)
+
+
+@pytest.mark.slow
+def test_methods_agree_on_a_thin_pipe_that_is_nearly_severed(monkeypatch):
+    """It bends so easily that the cubic modes take hundreds of steps."""
+    case = long_pipe(25.416, 1098.125, half_length=62.62)
+    exact = k_by((DOUBLE,), case, monkeypatch)[0]
+    for solver in ((first(SINGLE), DOUBLE), (first(TWO_LEVEL), DOUBLE)):
+        assert np.abs(k_by(solver, case, monkeypatch)[0] - exact).max() < 1e-4 * exact.max()
+
+
+def test_cubic_modes_that_stall_hand_over_to_the_next_method(monkeypatch):
+    case, solver = CASES["nearly incompressible"], (first(TWO_LEVEL), DOUBLE)
+    exact, stalls = k_by((DOUBLE,), case, monkeypatch), [RuntimeError("the iterations stalled")]
+
+    def stalling_once(*arguments):
+        if stalls:
+            raise stalls.pop()
+        return solvers.conjugate_gradients(*arguments)
+
+    monkeypatch.setattr(enrichment, "conjugate_gradients", stalling_once)
+    assert_agree(k_by(solver, case, monkeypatch), exact)
+    assert not stalls
 
 
 @pytest.mark.parametrize("width", [8, 400])
