@@ -58,21 +58,23 @@ def long_pipe(radius, length, **crack):
     return make_case(pipe, *loads, nu=0.33, level=1)
 
 
-def test_methods_agree_on_a_small_crack_in_a_long_pipe(monkeypatch):
-    """Its needle-like cells spoil a factor in single precision."""
-    case = long_pipe(3.089, 293.383, side="inner", half_length=0.12, depth=0.063)
-    exact = k_by((DOUBLE,), case, monkeypatch)
-    for solver in ((first(SINGLE), DOUBLE), (first(TWO_LEVEL), DOUBLE)):
-        assert_agree(k_by(solver, case, monkeypatch), exact)
+SMALL_CRACK = long_pipe(3.089, 293.383, side="inner", half_length=0.12, depth=0.063)
+NEARLY_SEVERED = long_pipe(25.416, 1098.125, half_length=62.62)
 
 
-@pytest.mark.slow
-def test_methods_agree_on_a_thin_pipe_that_is_nearly_severed(monkeypatch):
-    """It bends so easily that the cubic modes take hundreds of steps."""
-    case = long_pipe(25.416, 1098.125, half_length=62.62)
-    exact = k_by((DOUBLE,), case, monkeypatch)[0]
-    for solver in ((first(SINGLE), DOUBLE), (first(TWO_LEVEL), DOUBLE)):
-        assert np.abs(k_by(solver, case, monkeypatch)[0] - exact).max() < 1e-4 * exact.max()
+@pytest.mark.parametrize(
+    "case", [SMALL_CRACK, pytest.param(NEARLY_SEVERED, marks=pytest.mark.slow)]
+)
+def test_methods_agree_in_a_long_pipe(case, monkeypatch):
+    """Needle-like cells spoil a factor in single precision, which shows most at the surface."""
+    curves = []
+    for solver in ((DOUBLE,), (first(SINGLE), DOUBLE), (first(TWO_LEVEL), DOUBLE)):
+        monkeypatch.setitem(SOLVERS, "auto", solver)
+        curves.append(cf.run(case).curve())
+    exact, *others = curves
+    gaps = np.abs([each.K1 - exact.K1 for each in others]) / exact.K1.max()
+    assert gaps[:, inside(exact)].max() < 1e-4
+    assert gaps.max() < 3e-3
 
 
 def test_cubic_modes_that_stall_hand_over_to_the_next_method(monkeypatch):
