@@ -15,9 +15,10 @@ from fem.solvers import Done, conjugate_gradients
 
 GROUP = 300  # nodes whose modes are solved together; larger groups cost more than they save
 _STEADY = 2e-5  # K moves less than this share in the last steps, and less still after
-_LAST, _STEPS = 1 / 6, (4, 40)  # their share of all steps, and bounds: a slow iteration has pauses
+_LAST, _STEPS = 1 / 6, 4  # their share of all steps, and least number: a slow iteration has pauses
+_SLOW, _ZIGZAG = 600, 1e-4  # after so many steps K may move this much: it no longer settles
 _EXACT = 1e-6  # of the correction, which is enough where K is zero
-_MOST = 800  # iterations; they grow as nu nears 0.5, and where a thin shell bends
+_MOST = 1000  # iterations; they grow as nu nears 0.5, and where a thin shell bends
 
 
 def until_steady(gauge: sparse.csr_array, u: Floats) -> Done:
@@ -31,11 +32,12 @@ def until_steady(gauge: sparse.csr_array, u: Floats) -> Done:
 
     def done(change: Floats, left: Floats) -> Mask:
         readings.append(start + gauge @ change)
-        last = readings[-1 - int(np.clip(_LAST * len(readings), *_STEPS)) :]
+        last = readings[-1 - max(_STEPS, int(_LAST * len(readings))) :]
         moved, size = (
             np.abs(each).max(axis=0, initial=0) for each in (np.ptp(last, axis=0), start)
         )
-        steady = (moved <= _STEADY * size) & (len(readings) > min(_STEPS))
+        allowed = _STEADY if len(readings) < _SLOW else _ZIGZAG
+        steady = (moved <= allowed * size) & (len(readings) > _STEPS)
         return (steady & (left <= precision)) | (left <= _EXACT)
 
     return done
