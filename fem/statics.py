@@ -51,12 +51,16 @@ class Displacements(NamedTuple):
     correction: Floats  # the part of that which quadratic cells alone would miss
 
 
+_Stop = Callable[[], Done]
+"""Makes the test that ends an iteration. Each attempt needs its own, since it has a memory."""
+
+
 class _Prepared(NamedTuple):
     """The equations of one parity."""
 
     expand: sparse.csr_array  # through which they are the whole body's
     equations: Equations
-    correct: Callable[[Floats, Floats, Done], Floats]  # from forces and the nodes' displacements
+    correct: Callable[[Floats, Floats, _Stop], Floats]  # from forces and the nodes' displacements
 
 
 class Structure:
@@ -111,7 +115,8 @@ class Structure:
             shares = prepared.expand.T @ loads[:, active]
             first = prepared.expand.T @ coarse[:, active]
             u = prepared.equations.solve(first[: self._part.points.size])
-            found = _corrected(prepared, shares, u, until_steady(gauge @ prepared.expand, u))
+            stop = partial(until_steady, gauge @ prepared.expand, u)
+            found = _corrected(prepared, shares, u, stop)
             both[:, :, active] += [prepared.expand @ each for each in found]
             del prepared  # so that it can be freed before the next is made
         return Displacements(*both.reshape(2, *forces.shape))
@@ -160,9 +165,7 @@ class Structure:
         both = np.zeros((2, rows.shape[0], loads.shape[1]))
         for prepared, shares, uses in self._batches(loads):
             u = prepared.equations.solve_many(shares[: self._part.points.size])
-            for k, each in enumerate(
-                _corrected(prepared, shares, u, lambda _, left: left <= _ROUGHLY)
-            ):
+            for k, each in enumerate(_corrected(prepared, shares, u, _until_rough)):
                 both[k] += rows @ prepared.expand @ each @ uses
         return Displacements(*both)
 
@@ -231,12 +234,12 @@ class Structure:
         count = 200 if self._reuse else loads
         equations = Equations(matrix, self._part, self._solver, count, _precision(self.model))
 
-        def correct(forces: Floats, u: Floats, done: Done) -> Floats:
+        def correct(forces: Floats, u: Floats, stop: _Stop) -> Floats:
             if of_modes is None:
                 return np.zeros_like(u)
             multiply = partial(_between, moves, internal)
             return equations.attempt(
-                lambda of_nodes: correction(multiply, of_nodes, of_modes, forces, u, done)
+                lambda of_nodes: correction(multiply, of_nodes, of_modes, forces, u, stop())
             )
 
         internal = self._internal_forces
@@ -265,8 +268,12 @@ def _between(moves: sparse.csr_array, forces: InternalForces, u: Floats) -> Floa
     return moves.T @ forces(moves @ u)
 
 
-def _corrected(prepared: _Prepared, forces: Floats, u: Floats, done: Done) -> Displacements:
-    change = prepared.correct(forces, u, done)
+def _until_rough() -> Done:
+    return lambda _, left: left <= _ROUGHLY
+
+
+def _corrected(prepared: _Prepared, forces: Floats, u: Floats, stop: _Stop) -> Displacements:
+    change = prepared.correct(forces, u, stop)
     return Displacements(np.pad(u, ((0, len(forces) - len(u)), (0, 0))) + change, change)
 
 
