@@ -79,16 +79,17 @@ def test_methods_agree_in_a_long_pipe(case, monkeypatch):
 
 def test_cubic_modes_that_stall_hand_over_to_the_next_method(monkeypatch):
     case, solver = CASES["nearly incompressible"], (first(TWO_LEVEL), DOUBLE)
-    exact, stalls = k_by((DOUBLE,), case, monkeypatch), [RuntimeError("the iterations stalled")]
+    exact, stops = k_by((DOUBLE,), case, monkeypatch), []
 
     def stalling_once(*arguments):
-        if stalls:
-            raise stalls.pop()
+        stops.append(arguments[-1])
+        if len(stops) == 1:
+            raise RuntimeError("the iterations stalled")
         return solvers.conjugate_gradients(*arguments)
 
     monkeypatch.setattr(enrichment, "conjugate_gradients", stalling_once)
     assert_agree(k_by(solver, case, monkeypatch), exact)
-    assert not stalls
+    assert stops[1] is not stops[0], "the second attempt is judged by the first's readings"
 
 
 @pytest.mark.parametrize("width", [8, 400])
