@@ -90,8 +90,10 @@ class Equations:
         """`precision` is the error to leave, in the energy norm."""
         fit = fitting(solver, matrix.shape[0])
         first = min(fit, key=lambda method: method.seconds(matrix.shape[0] / 1e5, loads))
-        # What stalls the iterations is round-off, in single precision too: go straight to the last.
-        self._methods = [first] if first is solver[-1] else [first, solver[-1]]
+        # What stalls the iterations is round-off, in single precision too: go straight to the last,
+        # unless only the others have the memory.
+        others = [] if solver[-1] in fit else [each for each in fit if each is not first]
+        self._methods = [first] if first is solver[-1] else [first, *others, solver[-1]]
         self._matrix, self._mesh, self._precision = matrix, mesh, precision
         self._inverse: Inverse | None = None
         self._is_exact = False
@@ -117,7 +119,7 @@ class Equations:
                         f"the equations could not be solved ({error}). The body may be too slender "
                         "for double precision, or nu too close to 0.5"
                     ) from None
-            self._inverse, self._methods = None, self._methods[1:]
+            self._inverse, self._methods, self._is_exact = None, self._methods[1:], False
             fitting(tuple(self._methods), self._matrix.shape[0])
 
     def _roughly(self, forces: Floats) -> Floats:

@@ -116,6 +116,16 @@ def test_a_wrong_method_hands_over_or_fails_loudly(wrong, monkeypatch):
         k_by((broken,), case, monkeypatch)
 
 
+def test_a_spoilt_factor_hands_over_to_a_method_that_has_the_memory(monkeypatch):
+    too_large = replace(DOUBLE, bytes=lambda size: 1e15 * size)
+    curves = []
+    for solver in ((DOUBLE,), (TWO_LEVEL, first(SINGLE), too_large)):
+        monkeypatch.setitem(SOLVERS, "auto", solver)
+        curves.append(cf.run(SMALL_CRACK).curve())
+    exact, lean = curves
+    assert np.abs(lean.K1 - exact.K1)[inside(exact)].max() < 1e-4 * exact.K1.max()
+
+
 def test_a_model_that_cannot_fit_is_refused_with_the_size_that_would(monkeypatch):
     monkeypatch.setattr(solvers, "available_bytes", lambda: 2**30)
     case = make_case(CASES["thin"].geometry, level=8)
