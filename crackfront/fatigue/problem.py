@@ -112,7 +112,7 @@ class Problem:
     def march(self, solved: Sequence[Solved], is_first: bool) -> March:
         """An ellipse is kept until the first jump."""
         keeps_shape = self.growth.shape == "ellipse" and is_first
-        inset, stage = self.case.accuracy.inset, Stage(tuple(solved))
+        inset, stage = self.case.accuracy.inset, Stage(tuple(solved), jumped=not is_first)
         constrained = self._by_the_axes if keeps_shape else None
         coarse = fineness(self.growth.tolerance)
         return March(stage, self.cycling, self.sections, inset, self.reason, constrained, coarse)

@@ -25,6 +25,7 @@ _SHORT, _LOCAL = 1.5, 3  # markers to each side, of a short wave and of a local 
 _AT_REST = 0.05  # of the mean square advance: a place that has moved less shows no gradient
 _APART = 0.2  # of a step, that two solved fronts must be for both to shape its curve
 _CROSSINGS = 3  # iterations
+_NEW = 0.03  # of a crack's size, that it grows before a jump's peak in K has gone
 
 
 class FrontK(NamedTuple):
@@ -37,13 +38,13 @@ class FrontK(NamedTuple):
     off_path: float  # the furthest that a marker is from the interpolated front, over its size
     weights: Floats  # (solved)
     kernels: list[Kernel]
-    # (p, l) of K1. Within the inset it keeps a front smooth, but is no K: after a jump it spikes.
-    steering: Floats
+    steering: Floats  # (p, l) of K1, that keeps a front smooth but is no K: see `Stage.field`
 
 
 @dataclass(frozen=True, eq=False)
 class Stage:
     solved: Sequence[Solved]
+    jumped: bool = False  # whether it began with a jump
     rough: bool = False  # with a degree less
     response: float = 1.0  # the share of the correction that is made
 
@@ -57,7 +58,27 @@ class Stage:
     def advances(self) -> Floats:
         return np.cumsum([0.0, *(_advance(*pair)[1] for pair in pairwise(self.solved))])
 
+    def newness(self, field: FrontK) -> float:
+        """One at a jump, and zero once its hollow is filled."""
+        return self.jumped * float(np.clip(1 - field.advance / (_NEW * field.sizes.min()), 0, 1))
+
     def field(self, fronts: Sequence[Front]) -> FrontK:
+        """The correction only steers within the inset, and on new fronts.
+
+        A jump's hollow is too tight for first-order theory, which may be 15% off there.
+        """
+        field = self._corrected(fronts)
+        if not (new := self.newness(field)):
+            return field
+        unsolved = field.k[:, 0] - self._as_solved(fronts, field.weights)
+        return field._replace(steering=new * unsolved + (1 - new) * field.steering)
+
+    def _as_solved(self, fronts: Sequence[Front], weights: Floats) -> Floats:
+        """K1 (p, l) between the solved fronts, and never past them."""
+        used = np.flatnonzero(weights > 0).tolist()
+        return np.average([_k1_on(fronts, self.solved[n]) for n in used], 0, weights[used])
+
+    def _corrected(self, fronts: Sequence[Front]) -> FrontK:
         ahead = cache(lambda number: _ahead(fronts, self.solved[number]))
         used = self._stencil(bisect(range(len(self.solved)), 0.0, key=lambda n: ahead(n)))
         own = _lagrange(np.array([ahead(number) for number in used]))
@@ -136,6 +157,11 @@ class Stage:
             axis=0,
         )
         return sums[:, 1:] / (sums[:, :1].clip(0) + _AT_REST * sums[:, 0].mean() + 1e-300)
+
+
+def _k1_on(fronts: Sequence[Front], solved: Solved) -> Floats:
+    pairs = zip(fronts, solved.fronts, strict=True)
+    return np.concatenate([own.k_at(front.u)[:, 0] for front, own in pairs])
 
 
 def _lagrange(places: Floats) -> Floats:

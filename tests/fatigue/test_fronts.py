@@ -21,7 +21,9 @@ from crackfront.fatigue.section import (
     sections_of,
     size_of,
 )
+from crackfront.fatigue.solving import Solved, SolvedFront
 from crackfront.fatigue.splines import spline
+from crackfront.fatigue.stage import Stage
 from crackfront.handbook.formulas import kink_angle
 from meshing.cad.description import Outline
 
@@ -88,6 +90,23 @@ def test_jumps(fronts, place, event, left):
         assert crack.shape.area == pytest.approx(before + jump.area, abs=0.01)
         ends = shapely.points(np.vstack([front.points[[0, -1]] for front in jump.fronts]))
         assert shapely.distance(ends, WALL.boundary).max() < 1e-4
+
+
+@pytest.mark.parametrize("gap", [0.18, 0.22])
+def test_k_in_the_hollow_of_a_jump_is_as_solved(gap):
+    """A refined path jumps to slightly other fronts than the solved ones."""
+
+    def after(gap):
+        jump = jumped([WALL], [ellipse(3.999, 6)], Touch(0, np.array([0.0, 4])), gap)
+        return [remarked(front, 4, 0.02) for front in jump.fronts]
+
+    u = np.linspace(0.01, 0.99, 9)
+    k = np.tile([100.0, 0, 0, 0], (len(u), 1))[..., None]
+    fronts = tuple(SolvedFront(front, 4, u, k) for front in after(0.2))
+    stage = Stage([Solved(fronts, np.zeros((1, 3, 1)), 1, 30_000, 0)], jumped=True)
+    field = stage.field(after(gap))
+    assert np.abs(field.k[:, 0] - 100).max() > 10
+    assert field.k[:, 0] - field.steering == pytest.approx(100, abs=1)  # fronts ahead are less new
 
 
 def test_the_size_of_a_surface_crack_is_its_depth():
