@@ -13,11 +13,11 @@ from crackfront.fatigue.march import State
 from crackfront.fatigue.mixed_mode import MATTERS, TURNS, mixes, turning
 from crackfront.fatigue.problem import Problem
 from crackfront.fatigue.rates import counts_compression
+from crackfront.fatigue.transitions import HOLDS
 from crackfront.fatigue.walk import Leg
 from crackfront.results.life import BeachMark
 from crackfront.results.warning import PREFIX
 
-_NEW = 0.03  # of a crack's size, that it grows before a jump's peak in K has gone
 _ASTRAY = 0.02  # of the crack's depth, that reused fronts may be off its path
 
 
@@ -67,15 +67,28 @@ def _on_the_path(
         yield f"The front is no ellipse from step {len(legs[0].states)} on, and grows freely."
     if 0 < marks[-1].cycles < 1 and marks[-1].event != "cycles":
         yield f"{PREFIX}The crack grows so far in under one cycle. Check the law's constants."
-    last = legs[-1].states[-1]
-    is_new = len(legs) > 1 and last.advance < _NEW * last.field.sizes.min()
-    if is_new and marks[-1].event == "toughness":
-        yield (
-            "The toughness is reached just after a jump, where K peaks at what is left of the thin "
-            "ligament. That may only pop in, and the part last longer."
-        )
+    yield from _on_the_jumps(problem, legs)
     if marks[-1].event == "ligament" and problem.toughness == np.inf:
         yield "With no toughness the crack grows to the ligament's end. A real part breaks before."
+
+
+def _on_the_jumps(problem: Problem, legs: Sequence[Leg]) -> Iterator[str]:
+    """Whether the part outlasts one is in no error bar."""
+    for leg in legs[1:]:
+        stage = leg.march.stage
+        pairs = zip(stage.solved, leg.states, strict=False)
+        new = [solved for solved, state in pairs if stage.newness(state.field)]
+        severity = max(map(problem.severity, new), default=0)
+        if leg.event == "toughness" and stage.newness(leg.states[-1].field):
+            yield (
+                "The toughness is reached just after a jump, where K peaks at what is left of the "
+                "thin ligament. That may only pop in, and the part last longer."
+            )
+        elif severity >= HOLDS:
+            yield (
+                f"{PREFIX}K is {severity:.0%} of the toughness just after the jump at "
+                f"{leg.states[0].cycles:,.0f} cycles. The part may break there already."
+            )
 
 
 def _could_go_on(problem: Problem, leg: Leg) -> bool:

@@ -15,7 +15,7 @@ from crackfront.fatigue.solving import Solved
 from fem.errors import ComputeError
 
 _GAPS = (0.1, 0.05, 0.025)  # of a crack's depth, that a jump may take: the first that costs little
-_HOLDS = 0.95  # of the toughness: a K after a jump that is safely below it
+HOLDS = 0.95  # of the toughness: a K after a jump that is safely below it
 _ALIKE = 0.15  # of a crack's depth, within which solved fronts serve for others
 
 
@@ -51,7 +51,7 @@ def popped_in(solved: Iterable[Solved], severity: Callable[[Solved], float]) -> 
     """
     found = []
     for each in solved:
-        if severity(each) < _HOLDS:
+        if severity(each) < HOLDS:
             return each
         found.append(each)
     return min(found, key=lambda each: min(severity(each), 1), default=None)

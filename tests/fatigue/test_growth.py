@@ -9,6 +9,7 @@ from helpers import ROOT, make_case
 from scipy.integrate import quad
 
 import crackfront as cf
+from crackfront.fatigue import store
 from crackfront.fatigue.levels import levels_of, unclipped
 from crackfront.fatigue.transitions import popped_in
 from crackfront.handbook import formulas
@@ -59,6 +60,23 @@ def test_a_corner_crack_at_a_hole_goes_on_as_a_through_crack():
         clear = np.flatnonzero(np.char.find(step.flag, "surface") < 0)
         for end in (step.K_max[: clear[0]], step.K_max[clear[-1] + 1 :]):
             assert np.ptp(end) < 0.03 * end.max()
+
+
+@pytest.mark.slow
+def test_the_solved_k_says_whether_a_jump_is_outlasted_and_a_near_thing_is_told(tmp_path):
+    def grown(reuse=True, **keys):
+        return cf.grow(
+            growing(HOLED, size={"crack_length": 3.2}, **keys), store=tmp_path, reuse=reuse
+        )
+
+    grown(reuse=False)
+    (path,) = tmp_path.glob("*.json")
+    peak = max(solved.fronts[0].k[:, 0].max() for solved in store.load(path)[1])
+    with pytest.warns(cf.ModelWarning, match="K is 98% of the toughness just after the jump"):
+        assert grown(toughness=1.02 * peak).reason == "size"
+    life = grown(toughness=0.95 * peak)
+    assert life.reason == "toughness"
+    assert any("may only pop in" in note for note in life.notes)
 
 
 @pytest.mark.parametrize(
