@@ -209,13 +209,15 @@ cracks = [{ centre = [0, 0, 0], normal = [0, 1, 0], direction = [1, 0, 0], half_
 
 def timing(folder, share):
     solids.write(solids.box((-50, -100, 0), (50, 100, 10)), Path(folder, "tutorial.step"))
+    Path(folder, "tutorial.toml").write_text(TUTORIAL)
+    Path(folder, "tutorial_as_a_part.toml").write_text(AS_A_PART)
+    real = [speed.EXAMPLES / "lug.toml", speed.EXAMPLES / "gear.toml"]
     rows = []
-    for name, text in (("built in", TUTORIAL), ("as a part", AS_A_PART)):
-        Path(folder, "case.toml").write_text(text)
-        line = [sys.executable, "-m", "crackfront", "run", "case.toml"]
+    for case in (Path("tutorial.toml"), Path("tutorial_as_a_part.toml"), *real):
+        line = [sys.executable, "-m", "crackfront", "run", case]
         found = speed.medians([speed.measure(line, folder)[0] for _ in range(4)][1:])
-        rows.append([name, f"{found['seconds']:.1f} s", f"{found['GB']:.2f} GB"])
-    print_table(["the tutorial's crack to 0.5%", "whole process", "memory"], rows)
+        rows.append([case.stem, f"{found['seconds']:.1f} s", f"{found['GB']:.2f} GB"])
+    print_table(["to 0.5%", "whole process", "memory"], rows)
     return True
 
 
