@@ -193,8 +193,8 @@ def _share_done(problem: Problem, march: March, state: State) -> float:
     start, now = problem.sizes(first), problem.sizes(state.fronts)
     room = max(np.ptp(np.vstack(section.loops), axis=0).max() for section in problem.sections)
     ways = [(start[key], now[key], problem.final_sizes.get(key, room)) for key in start]
-    k = np.concatenate([each.k[:, 0] for each in problem.first.fronts])
-    was, peak = (problem.cycling.k_range(each)[0].max() for each in (k, march.k(state.field)))
+    ks = problem.first.k1, march.k(state.field)
+    was, peak = (problem.cycling.k_range(each)[0].max() for each in ks)
     ways.append((was, peak, problem.toughness))
     shares = [np.log(b / a) / np.log(end / a) for a, b, end in ways if 0 < a < end and b > 0]
     return float(min(0.99, max([state.cycles / (problem.growth.cycles or np.inf), *shares])))

@@ -30,6 +30,7 @@ class Jump(NamedTuple):
     fronts: list[Front]  # all that are left, in every plane
     event: str
     area: float  # that the cracks have gained
+    is_longest: bool = False  # of those that are tried
 
 
 def jumped(sections: Sequence[Section], fronts: Sequence[Front], touch: Touch, gap: float) -> Jump:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -75,19 +76,23 @@ def _on_the_path(
 def _on_the_jumps(problem: Problem, legs: Sequence[Leg]) -> Iterator[str]:
     """Whether the part outlasts one is in no error bar."""
     for leg in legs[1:]:
-        stage = leg.march.stage
-        pairs = zip(stage.solved, leg.states, strict=False)
-        new = [solved for solved, state in pairs if stage.newness(state.field)]
-        severity = max(map(problem.severity, new), default=0)
-        if leg.event == "toughness" and stage.newness(leg.states[-1].field):
+        stage, cycles = leg.march.stage, f"{leg.states[0].cycles:,.0f} cycles"
+        new = [True, *(stage.newness(state.field) > 0 for state in leg.states[1:])]
+        severity = max(map(problem.severity, compress(stage.solved, new)))
+        if leg.event == "toughness" and new[-1]:
             yield (
                 "The toughness is reached just after a jump, where K peaks at what is left of the "
                 "thin ligament. That may only pop in, and the part last longer."
             )
         elif severity >= HOLDS:
             yield (
-                f"{PREFIX}K is {severity:.0%} of the toughness just after the jump at "
-                f"{leg.states[0].cycles:,.0f} cycles. The part may break there already."
+                f"{PREFIX}K is {severity:.0%} of the toughness just after the jump at {cycles}. "
+                "The part may break there already."
+            )
+        elif stage.solved[0].popped is None and problem.toughness < np.inf:
+            yield (
+                f"{PREFIX}The longest jump at {cycles} could not be solved, and a shorter one can "
+                "hide K's peak. The part may break there already."
             )
 
 
@@ -139,7 +144,7 @@ def _on_the_loads(problem: Problem, marks: Sequence[BeachMark]) -> Iterator[str]
 
 
 def _opens_late(problem: Problem) -> bool:
-    levels, k = problem.levels, np.concatenate([each.k[:, 0] for each in problem.first.fronts])
+    levels, k = problem.levels, problem.first.k1
     is_interpolated = levels.ladder is not None and not np.array_equal(levels.factors, levels.rival)
     opened = np.sum(k > 0.01 * k.max(), axis=1)
     return is_interpolated and bool(np.any((opened == 1) & (k.max(axis=1) > MATTERS * k.max())))

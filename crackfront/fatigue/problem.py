@@ -104,8 +104,7 @@ class Problem:
         factors = self.levels.history.factors
         if (varying := np.ptp(factors, axis=0) > 0).sum() == 1:
             return factors[:, varying][:, 0]
-        k = np.concatenate([each.k[:, 0] for each in self.first.fronts])
-        signals = (self.levels.factors @ each for each in k)
+        signals = (self.levels.factors @ each for each in self.first.k1)
         busiest = max(signals, key=np.ptp)
         return busiest if np.ptp(busiest) else factors[:, varying][:, 0]
 
@@ -135,8 +134,8 @@ class Problem:
         return "yield" if limit and self.net_stress(march.stage, state) >= limit else ""
 
     def severity(self, solved: Solved) -> float:
-        """Its largest K_max, over the toughness."""
-        k = np.concatenate([each.k[:, 0] for each in solved.fronts])
+        """Its largest K_max, or that once the ligament has popped in, over the toughness."""
+        k = solved.k1 if solved.popped is None else np.r_[solved.k1, solved.popped]
         return float(self.cycling.k_range(k)[0].max() / self.toughness)
 
     def has_size(self, fronts: Sequence[Front], within: float = _AT_SIZE) -> bool:

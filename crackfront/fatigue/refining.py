@@ -107,7 +107,7 @@ def _solve_again(tracker: Tracker, number: int, leg: Leg, finer: Mask, moved: Ma
         is_there = abs(state.advance - advances[n]) < _THERE * state.field.sizes.min()
         if (level > solved[n].level or moved[n]) and (is_there or n < len(leg.states) - 1):
             with suppress(Unsolved):
-                solved[n] = tracker.solve(leg.march, state, level)
+                solved[n] = replace(tracker.solve(leg.march, state, level), popped=solved[n].popped)
                 tracker.save()
 
 

@@ -50,6 +50,12 @@ class Solved:
     unknowns: int
     error: float  # the largest mean along a front, over its largest K
     notes: tuple[str, ...] = ()
+    popped: Floats | None = None  # just after a jump: `k1` after the longest, if that was solved
+
+    @property
+    def k1(self) -> Floats:
+        """(p, l), of all fronts in turn."""
+        return np.concatenate([each.k[:, 0] for each in self.fronts])
 
 
 @dataclass(frozen=True)

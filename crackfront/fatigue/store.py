@@ -57,6 +57,8 @@ def _table(solved: Solved) -> dict[str, Any]:
         for each in solved.fronts
     ]
     rest = {name: getattr(solved, name) for name in (*_PLAIN, "notes")}
+    if solved.popped is not None:
+        rest["popped"] = solved.popped.tolist()
     return {"fronts": fronts, "forces": solved.forces.tolist(), **rest}
 
 
@@ -94,7 +96,8 @@ def _solved(table: dict[str, Any]) -> Solved:
         for each in table["fronts"]
     )
     forces, plain = np.array(table["forces"], dtype=float), {key: table[key] for key in _PLAIN}
-    return Solved(tuple(fronts), forces, **plain, notes=tuple(table["notes"]))
+    popped = np.array(table["popped"], dtype=float) if "popped" in table else None
+    return Solved(tuple(fronts), forces, **plain, notes=tuple(table["notes"]), popped=popped)
 
 
 def reusable(path: Path) -> Stages:

@@ -26,7 +26,8 @@ def jump_at(problem: Problem, state: State, touch: Touch, share: float = _GAPS[0
 
     nearest = min(range(len(state.fronts)), key=distance)
     depth = min(state.field.sizes[nearest], state.fronts[nearest].length)
-    return jumped(problem.sections, state.fronts, touch, share * depth)
+    jump = jumped(problem.sections, state.fronts, touch, share * depth)
+    return jump._replace(is_longest=share == _GAPS[0])
 
 
 def jumps_at(problem: Problem, state: State, touch: Touch, area: float) -> list[Jump]:
@@ -44,17 +45,21 @@ def jumps_at(problem: Problem, state: State, touch: Touch, area: float) -> list[
     return found
 
 
-def popped_in(solved: Iterable[Solved], severity: Callable[[Solved], float]) -> Solved | None:
-    """Of the fronts after ever longer jumps, the first that hold. If none does, the shortest's.
+def popped_in(
+    longest: Solved, shorter: Iterable[Solved], severity: Callable[[Solved], float]
+) -> Solved:
+    """Of the fronts after ever longer jumps, the first that hold or break as the longest's do.
 
-    K has no limit in a thin ligament, so else the tolerance would decide whether the part breaks.
+    Only those say whether the part breaks, or else the tolerance would. K has no limit in a thin
+    ligament, and a short jump's peak can also be hidden in the inset.
     """
-    found = []
-    for each in solved:
-        if severity(each) < HOLDS:
+    verdict = severity(longest)
+    if HOLDS <= verdict < 1:
+        return longest
+    for each in shorter:
+        if (severity(each) < HOLDS) if verdict < HOLDS else (severity(each) >= 1):
             return each
-        found.append(each)
-    return min(found, key=lambda each: min(severity(each), 1), default=None)
+    return longest
 
 
 def marked(problem: Problem, fronts: Sequence[Front]) -> list[Front]:

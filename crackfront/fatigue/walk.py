@@ -1,6 +1,6 @@
 """Following the crack from solve to solve and from jump to jump, solving where it must."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -100,6 +100,8 @@ class Tracker:
         if before:
             last = before.states[-1]
             states = [march.start(before.following, last.cycles + before.jump / 2, last)]
+            if self.problem.severity(solved[0]) >= 1:
+                return Leg(march, states, "toughness")
         else:
             states = [march.start([each.front for each in solved[0].fronts], 0)]
         try:
@@ -220,16 +222,18 @@ class Tracker:
         self.report(leg.march, state)
         level = next_level(leg.march, state, problem.growth.tolerance)
 
-        def each_solved() -> Iterator[Solved]:
-            for jump in reversed(jumps):
+        def each_solved(some: Iterable[Jump]) -> Iterator[Solved]:
+            for jump in some:
                 try:
                     yield self._at_best(marked(problem, jump.fronts), level)
                 except Unsolved as error:
                     failures.append(error)
 
-        if not (first := popped_in(each_solved(), problem.severity)):
-            raise failures[0]
-        self.stages.append([first])
+        if not (longest := next(each_solved(jumps), None)):
+            raise failures[-1]
+        taken, *shorter = jumps[len(failures) :]
+        first = popped_in(longest, each_solved(reversed(shorter)), problem.severity)
+        self.stages.append([replace(first, popped=longest.k1 if taken.is_longest else None)])
         self.save()
 
 

@@ -1,6 +1,7 @@
 """Growths that are solved."""
 
 import shutil
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -71,20 +72,50 @@ def test_the_solved_k_says_whether_a_jump_is_outlasted_and_a_near_thing_is_told(
 
     grown(reuse=False)
     (path,) = tmp_path.glob("*.json")
-    peak = max(solved.fronts[0].k[:, 0].max() for solved in store.load(path)[1])
+    after = store.load(path)[1]
+    peak = max(after[0].popped.max(), *(solved.k1.max() for solved in after))
     with pytest.warns(cf.ModelWarning, match="K is 98% of the toughness just after the jump"):
         assert grown(toughness=1.02 * peak).reason == "size"
-    life = grown(toughness=0.95 * peak)
+    life = grown(toughness=0.995 * peak)
     assert life.reason == "toughness"
     assert any("may only pop in" in note for note in life.notes)
 
 
 @pytest.mark.parametrize(
     ("severities", "taken"),
-    [([0.9, 0.8], 0.9), ([1.1, 0.9, 0.8], 0.9), ([1.1, 0.99, 0.97], 0.97), ([1.3, 1.2, 1.1], 1.3)],
+    [
+        ([0.9, 0.8], 0.9),
+        ([1.1, 0.9, 0.8], 0.9),
+        ([1.1, 0.96, 0.9], 0.9),
+        ([1.1, 0.99, 0.97], 0.97),
+        ([1.3, 1.2, 1.1], 1.3),
+        ([0.7, 0.9, 0.97], 0.97),  # the inset hides the short jumps' peaks
+        ([0.7, 0.9, 1.02], 1.02),
+        ([0.9, 1.2, 1.1], 1.2),
+    ],
 )
-def test_a_thin_ligament_pops_in_to_the_first_front_that_holds(severities, taken):
-    assert popped_in(severities, float) == taken
+def test_the_shortest_jump_is_taken_that_fares_as_the_longest(severities, taken):
+    assert popped_in(severities[-1], severities[:-1], float) == taken
+
+
+@pytest.mark.slow
+def test_a_short_jump_does_not_hide_the_peak_that_breaks_the_part(tmp_path):
+    """After the 10% jump K is about 660. After the shortest, outside the inset, it is 500."""
+    deep = HOLED.model_copy(update={"crack_length": 1.3, "ellipse_depth": 3.75})
+
+    def grown(reuse=False, **keys):
+        case = growing(deep, size={"crack_length": 1.6}, **{"tolerance": 0.03} | keys)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", cf.AccuracyWarning)
+            return cf.grow(case, store=tmp_path, reuse=reuse)
+
+    assert grown().reason == "size"
+    reused, fresh = grown(reuse=True, toughness=620), grown(toughness=620)
+    coarse = grown(toughness=620, tolerance=0.2)  # takes the longest jump in any case
+    for life in (reused, fresh, coarse):
+        assert [step.event for step in life.steps[-2:]] == ["break-through", "toughness"]
+        assert abs(life.cycles - coarse.cycles) <= life.error + coarse.error
+        assert any("may only pop in" in note for note in life.notes)
 
 
 @pytest.mark.slow
