@@ -59,8 +59,8 @@ class Stage:
         return np.cumsum([0.0, *(_advance(*pair)[1] for pair in pairwise(self.solved))])
 
     def newness(self, field: FrontK) -> float:
-        """One at a jump, and zero once its hollow is filled."""
-        return self.jumped * float(np.clip(1 - field.advance / (_NEW * field.sizes.min()), 0, 1))
+        """One at a jump, and zero once its hollow is filled, were it the largest crack's."""
+        return self.jumped * float(np.clip(1 - field.advance / (_NEW * field.sizes.max()), 0, 1))
 
     def field(self, fronts: Sequence[Front]) -> FrontK:
         """The correction only steers within the inset, and on new fronts.

@@ -93,16 +93,17 @@ def test_jumps(fronts, place, event, left):
 
 
 @pytest.mark.parametrize("gap", [0.18, 0.22])
-def test_k_in_the_hollow_of_a_jump_is_as_solved(gap):
+@pytest.mark.parametrize("others", [[], [ellipse(0.1, 0.1, at=(15, 0), crack=1)]])
+def test_k_in_the_hollow_of_a_jump_is_as_solved(gap, others):
     """A refined path jumps to slightly other fronts than the solved ones."""
 
     def after(gap):
         jump = jumped([WALL], [ellipse(3.999, 6)], Touch(0, np.array([0.0, 4])), gap)
-        return [remarked(front, 4, 0.02) for front in jump.fronts]
+        return [remarked(front, 4, 0.02) for front in jump.fronts] + others
 
     u = np.linspace(0.01, 0.99, 9)
     k = np.tile([100.0, 0, 0, 0], (len(u), 1))[..., None]
-    fronts = tuple(SolvedFront(front, 4, u, k) for front in after(0.2))
+    fronts = tuple(SolvedFront(front, 0.1 if front.crack else 4, u, k) for front in after(0.2))
     stage = Stage([Solved(fronts, np.zeros((1, 3, 1)), 1, 30_000, 0)], jumped=True)
     field = stage.field(after(gap))
     assert np.abs(field.k[:, 0] - 100).max() > 10
