@@ -15,7 +15,7 @@ from crackfront.fatigue.mixed_mode import MATTERS, TURNS, mixes, turning
 from crackfront.fatigue.problem import Problem
 from crackfront.fatigue.rates import counts_compression
 from crackfront.fatigue.transitions import HOLDS
-from crackfront.fatigue.walk import Leg
+from crackfront.fatigue.walk import Leg, ends_before_a_jump
 from crackfront.results.life import BeachMark
 from crackfront.results.warning import PREFIX
 
@@ -69,6 +69,11 @@ def _on_the_path(
     if 0 < marks[-1].cycles < 1 and marks[-1].event != "cycles":
         yield f"{PREFIX}The crack grows so far in under one cycle. Check the law's constants."
     yield from _on_the_jumps(problem, legs)
+    if legs[-1].event == "toughness" and ends_before_a_jump(problem, legs[-1]):
+        yield (
+            "The toughness is reached with only a thin ligament ahead of the front. "
+            "That may only pop in, and the part last longer."
+        )
     if marks[-1].event == "ligament" and problem.toughness == np.inf:
         yield "With no toughness the crack grows to the ligament's end. A real part breaks before."
 

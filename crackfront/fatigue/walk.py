@@ -239,8 +239,22 @@ class Tracker:
 
 def _is_through(march: March, state: State) -> bool:
     """Whether a size is reached just as the front touches, where nothing can be meshed."""
+    return isinstance(_onwards(march, state, 0.01)[1], Touch)
+
+
+def ends_before_a_jump(problem: Problem, leg: Leg) -> bool:
+    """Whether it ends in a thin ligament, beyond which the crack would have other fronts."""
+    try:
+        far, event = _onwards(leg.march, leg.states[-1], _LAST_GAP)
+        return isinstance(event, Touch) and bool(jump_at(problem, far, event).fronts)
+    except ComputeError:
+        return False
+
+
+def _onwards(march: March, state: State, share: float) -> tuple[State, Event | None]:
+    """By this share of the crack's depth, whatever would stop the growth."""
     free = replace(march, reason=lambda march, state: "")
-    return isinstance(free.until(state, state.advance + _of_depth(state, 0.01))[1], Touch)
+    return free.until(state, state.advance + _of_depth(state, share))
 
 
 def _of_depth(state: State, share: float) -> float:

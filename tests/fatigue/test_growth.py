@@ -1,7 +1,6 @@
 """Growths that are solved."""
 
 import shutil
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -64,6 +63,7 @@ def test_a_corner_crack_at_a_hole_goes_on_as_a_through_crack():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::crackfront.AccuracyWarning")  # reused fronts are not refined
 def test_the_solved_k_says_whether_a_jump_is_outlasted_and_a_near_thing_is_told(tmp_path):
     def grown(reuse=True, **keys):
         return cf.grow(
@@ -72,13 +72,18 @@ def test_the_solved_k_says_whether_a_jump_is_outlasted_and_a_near_thing_is_told(
 
     grown(reuse=False)
     (path,) = tmp_path.glob("*.json")
-    after = store.load(path)[1]
+    before, after = store.load(path)
     peak = max(after[0].popped.max(), *(solved.k1.max() for solved in after))
     with pytest.warns(cf.ModelWarning, match="K is 98% of the toughness just after the jump"):
         assert grown(toughness=1.02 * peak).reason == "size"
     life = grown(toughness=0.995 * peak)
     assert life.reason == "toughness"
-    assert any("may only pop in" in note for note in life.notes)
+    assert any("just after a jump" in note for note in life.notes)
+    first, *_, last = (solved.k1.max() for solved in before)
+    for toughness, is_thin in ((0.99 * first, False), (last, True)):
+        life = grown(toughness=toughness)
+        assert [step.event for step in life.steps if step.event] == ["toughness"]
+        assert any("only a thin ligament ahead" in note for note in life.notes) == is_thin
 
 
 @pytest.mark.parametrize(
@@ -99,15 +104,14 @@ def test_the_shortest_jump_is_taken_that_fares_as_the_longest(severities, taken)
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::crackfront.AccuracyWarning")
 def test_a_short_jump_does_not_hide_the_peak_that_breaks_the_part(tmp_path):
     """After the 10% jump K is about 660. After the shortest, outside the inset, it is 500."""
     deep = HOLED.model_copy(update={"crack_length": 1.3, "ellipse_depth": 3.75})
 
     def grown(reuse=False, **keys):
         case = growing(deep, size={"crack_length": 1.6}, **{"tolerance": 0.03} | keys)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", cf.AccuracyWarning)
-            return cf.grow(case, store=tmp_path, reuse=reuse)
+        return cf.grow(case, store=tmp_path, reuse=reuse)
 
     assert grown().reason == "size"
     reused, fresh = grown(reuse=True, toughness=620), grown(toughness=620)
