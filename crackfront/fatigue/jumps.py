@@ -13,7 +13,7 @@ import shapely
 from scipy.ndimage import gaussian_filter1d
 
 from crackfront.fatigue.front import Front
-from crackfront.fatigue.section import Crack, Section, Shape, Touch, cracks_of, ends_of
+from crackfront.fatigue.section import Crack, Section, Shape, Touch, cracks_of, ends_of, size_of
 from fem.arrays import Floats
 from fem.errors import ComputeError
 from fem.mesh import place
@@ -23,6 +23,7 @@ _WEDGE = 0.6  # the area by which a corner of 30 degrees is rounded. A sharper o
 _TRIM = 0.3  # the depth below the surface from which a front goes straight to it
 _HAIR = 0.02  # slivers that are thinner are round-off
 _SPACING = 0.2
+_SMALL = 5  # a crack that is less deep would lose its shape, and takes part only by merging
 _SHRED = 0.02  # of a piece of the section: a ligament this small is gone
 
 
@@ -37,24 +38,38 @@ def jumped(sections: Sequence[Section], fronts: Sequence[Front], touch: Touch, g
     section, own = sections[touch.plane], [f for f in fronts if f.plane == touch.plane]
     before = cracks_of(sections, own)
     old = shapely.union_all([crack.shape for crack in before])
-    ends = shapely.MultiPoint([x for f in own if not f.closed for x in f.points[[0, -1]]])
+    large = [f for crack in before if not _is_small(crack, gap) for f in crack.fronts]
+    ends = shapely.MultiPoint([x for f in large if not f.closed for x in f.points[[0, -1]]])
     corners = section.corners[shapely.distance(shapely.points(section.corners), ends) < gap / 2]
     discs = shapely.MultiPoint([touch.place, *corners]).buffer(gap, quad_segs=32)
     new = _without_thin_ligament(section, old, discs, gap)
 
     after, left = [], [front for front in fronts if front.plane != touch.plane]
     for shape in (each for each in shapely.get_parts(new) if each.intersects(old)):
-        first = min(f.crack for c in before if shape.intersects(c.shape) for f in c.fronts)
+        held = [crack for crack in before if shape.intersects(crack.shape)]
+        if len(held) == 1 and _stands_by(held[0], shape, touch, gap):
+            after.append(held[0])
+            continue
+        first = min(front.crack for crack in held for front in crack.fronts)
         found = list(_fronts(section, shape, Front(touch.plane, first, touch.place), gap))
         if found:
             after.append(Crack(shape, found))
         elif shape.area > gap**2:  # or else it is round-off
             return Jump([], "ligament", new.area - old.area)
     left += [front for crack in after for front in crack.fronts]
-    return Jump(
-        left,
-        _name(section, before, after, touch, new.area - old.area > 4 * gap**2),
-        new.area - old.area,
+    area = sum(crack.shape.area for crack in after) - old.area
+    return Jump(left, _name(section, before, after, touch, area > 4 * gap**2), area)
+
+
+def _is_small(crack: Crack, gap: float) -> bool:
+    return min(size_of(crack), max(front.length for front in crack.fronts)) < _SMALL * gap
+
+
+def _stands_by(crack: Crack, after: Shape, touch: Touch, gap: float) -> bool:
+    """Whether it keeps its fronts as they are. A twin with a ligament as thin jumps too."""
+    is_same = after.area - crack.shape.area < _HAIR * gap**2
+    return not after.intersects(shapely.Point(touch.place).buffer(gap)) and (
+        is_same or _is_small(crack, gap)
     )
 
 

@@ -110,6 +110,27 @@ def test_k_in_the_hollow_of_a_jump_is_as_solved(gap, others):
     assert field.k[:, 0] - field.steering == pytest.approx(100, abs=1)  # fronts ahead are less new
 
 
+@pytest.mark.parametrize("radius", [0.02, 0.127, 0.25, 1, 3])
+@pytest.mark.parametrize("place", ["corner", "face", "inside"])
+def test_a_jump_leaves_another_crack_as_it_is(radius, place):
+    """Such as the small flaw that is assumed across a hole."""
+    other = {
+        "corner": ellipse(radius, radius, 0, 90, at=(-20, 0), crack=1),
+        "face": ellipse(radius, radius, at=(-14, 0), crack=1),
+        "inside": ellipse(radius / 2, radius, 0, 360, at=(-14, 2), crack=1),
+    }[place]
+    main, touch = ellipse(3.999, 6), Touch(0, np.array([0.0, 4]))
+    alone, both = (jumped([WALL], fronts, touch, 0.4) for fronts in ([main], [main, other]))
+    assert (both.event, both.area) == ("break-through", pytest.approx(alone.area))
+    assert [front for front in both.fronts if front.crack == 1] == [other]
+
+
+def test_a_twin_with_a_ligament_as_thin_jumps_too():
+    twins = [ellipse(3.999, 6, at=(x, 0), crack=n) for n, x in enumerate((-10, 10))]
+    jump = jumped([WALL], twins, Touch(0, np.array([10.0, 4])), 0.4)
+    assert sorted(front.crack for front in jump.fronts) == [0, 0, 1, 1]
+
+
 def test_the_size_of_a_surface_crack_is_its_depth():
     assert size_of(*cracks_of([WALL], [ellipse(2, 5)])) == pytest.approx(2, rel=0.01)
 
