@@ -214,7 +214,7 @@ class Tracker:
 
     def _begin_stage(self, leg: Leg, jumps: list[Jump]) -> None:
         problem, state, failures = self.problem, leg.states[-1], []
-        if jumps[-1].event == "merge" and has_own_axes(problem):
+        if any(jump.event == "merge" for jump in jumps) and has_own_axes(problem):
             raise Unsolved(
                 "cracks merge there, and a crack_face load is in each one's own x and z. "
                 "Give it as a field, or as the load that causes it"
