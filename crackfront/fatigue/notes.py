@@ -20,6 +20,9 @@ from crackfront.results.life import BeachMark
 from crackfront.results.warning import PREFIX
 
 _ASTRAY = 0.02  # of the crack's depth, that reused fronts may be off its path
+_WIDEST_INSET = 0.02  # that leaves the hollow of the longest jump in view
+_POPS_IN = "That may only pop in, and the part last longer."
+_MAY_BREAK = "The part may break there already."
 
 
 def notes_on(
@@ -69,36 +72,41 @@ def _on_the_path(
     if 0 < marks[-1].cycles < 1 and marks[-1].event != "cycles":
         yield f"{PREFIX}The crack grows so far in under one cycle. Check the law's constants."
     yield from _on_the_jumps(problem, legs)
-    if legs[-1].event == "toughness" and ends_before_a_jump(problem, legs[-1]):
-        yield (
-            "The toughness is reached with only a thin ligament ahead of the front. "
-            "That may only pop in, and the part last longer."
-        )
     if marks[-1].event == "ligament" and problem.toughness == np.inf:
         yield "With no toughness the crack grows to the ligament's end. A real part breaks before."
 
 
 def _on_the_jumps(problem: Problem, legs: Sequence[Leg]) -> Iterator[str]:
     """Whether the part outlasts one is in no error bar."""
+    if problem.toughness == np.inf:
+        return
     for leg in legs[1:]:
         stage, cycles = leg.march.stage, f"{leg.states[0].cycles:,.0f} cycles"
         new = [True, *(stage.newness(state.field) > 0 for state in leg.states[1:])]
         severity = max(map(problem.severity, compress(stage.solved, new)))
         if leg.event == "toughness" and new[-1]:
             yield (
-                "The toughness is reached just after a jump, where K peaks at what is left of the "
-                "thin ligament. That may only pop in, and the part last longer."
+                f"K peaks at {max(severity, 1):.0%} of the toughness just after a jump, at what is "
+                f"left of the thin ligament. {_POPS_IN}"
             )
-        elif severity >= HOLDS:
+            return
+        if severity >= HOLDS:
             yield (
                 f"{PREFIX}K is {severity:.0%} of the toughness just after the jump at {cycles}. "
-                "The part may break there already."
+                f"{_MAY_BREAK}"
             )
-        elif stage.solved[0].popped is None and problem.toughness < np.inf:
+        elif stage.solved[0].popped is None:
             yield (
-                f"{PREFIX}The longest jump at {cycles} could not be solved, and a shorter one can "
-                "hide K's peak. The part may break there already."
+                f"{PREFIX}The longest jump at {cycles} was not solved, and a shorter one can "
+                f"hide K's peak. {_MAY_BREAK}"
             )
+        elif problem.case.accuracy.inset > _WIDEST_INSET:
+            yield (
+                f"{PREFIX}An inset over {_WIDEST_INSET} can hide K's peak after the jump at "
+                f"{cycles}. {_MAY_BREAK}"
+            )
+    if legs[-1].event == "toughness" and ends_before_a_jump(problem, legs[-1]):
+        yield f"The toughness is reached with only a thin ligament ahead of the front. {_POPS_IN}"
 
 
 def _could_go_on(problem: Problem, leg: Leg) -> bool:

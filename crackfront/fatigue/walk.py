@@ -233,7 +233,9 @@ class Tracker:
             raise failures[-1]
         taken, *shorter = jumps[len(failures) :]
         first = popped_in(longest, each_solved(reversed(shorter)), problem.severity)
-        self.stages.append([replace(first, popped=longest.k1 if taken.is_longest else None)])
+        notes = tuple(dict.fromkeys(first.notes + longest.notes))
+        popped = longest.k1 if taken.is_longest else None
+        self.stages.append([replace(first, notes=notes, popped=popped)])
         self.save()
 
 
@@ -243,10 +245,19 @@ def _is_through(march: March, state: State) -> bool:
 
 
 def ends_before_a_jump(problem: Problem, leg: Leg) -> bool:
-    """Whether it ends in a thin ligament, beyond which the crack would have other fronts."""
+    """Whether K peaks beside a thin ligament, beyond which the crack would have other fronts."""
+    state = leg.states[-1]
+    peak = problem.cycling.k_range(state.field.k[:, 0] - state.field.steering)[0].argmax()
+    front = state.fronts[state.spread(np.arange(len(state.fronts)))[peak]]
+    place = np.vstack([each.points for each in state.fronts])[peak]
     try:
-        far, event = _onwards(leg.march, leg.states[-1], _LAST_GAP)
-        return isinstance(event, Touch) and bool(jump_at(problem, far, event).fronts)
+        far, touch = _onwards(leg.march, state, _LAST_GAP)
+        return (
+            isinstance(touch, Touch)
+            and touch.plane == front.plane
+            and np.hypot(*(touch.place - place)) < state.spread(state.field.sizes)[peak]
+            and bool(jump_at(problem, far, touch).fronts)
+        )
     except ComputeError:
         return False
 

@@ -78,7 +78,7 @@ def test_the_solved_k_says_whether_a_jump_is_outlasted_and_a_near_thing_is_told(
         assert grown(toughness=1.02 * peak).reason == "size"
     life = grown(toughness=0.995 * peak)
     assert life.reason == "toughness"
-    assert any("just after a jump" in note for note in life.notes)
+    assert ["just after a jump" in note for note in life.notes if "pop in" in note] == [True]
     first, *_, last = (solved.k1.max() for solved in before)
     for toughness, is_thin in ((0.99 * first, False), (last, True)):
         life = grown(toughness=toughness)
@@ -116,6 +116,8 @@ def test_a_short_jump_does_not_hide_the_peak_that_breaks_the_part(tmp_path):
     assert grown().reason == "size"
     reused, fresh = grown(reuse=True, toughness=620), grown(toughness=620)
     coarse = grown(toughness=620, tolerance=0.2)  # takes the longest jump in any case
+    with pytest.warns(cf.ModelWarning, match="An inset over 0.02 can hide K's peak"):
+        grown(toughness=2000, tolerance=0.2, inset=0.05)
     for life in (reused, fresh, coarse):
         assert [step.event for step in life.steps[-2:]] == ["break-through", "toughness"]
         assert abs(life.cycles - coarse.cycles) <= life.error + coarse.error
