@@ -97,16 +97,22 @@ def _springs(raw: RawMesh, held: Floats, links: sparse.csr_array | None) -> Spri
     moves = projector(held) if links is None else projector(held) @ links
     loose, on_loose = sparse.csc_array(given @ moves[:, size:]), moves[size:, size:].T
     own = np.flatnonzero(abs(loose).sum(axis=0) > 1e-9 * abs(given).max())
-    gram = sparse.csr_array(loose[:, own].T @ loose[:, own])
-    inverse = sparse.csr_array(np.linalg.pinv(gram.toarray(), 1e-12, hermitian=True))
-    yielding = inverse @ sparse.csr_array(on_loose)[own]  # how forces move those nodes
-    carried = moves[size:, :size].T - (given @ moves[:, :size]).T @ loose[:, own] @ yielding
-    lost = on_loose - loose.T @ loose[:, own] @ yielding
-    given = given - loose[:, own] @ inverse @ (loose[:, own].T @ given)
+    inverse = _pseudo_inverse(sparse.csr_array(loose[:, own]))
+    yielding = inverse.T @ sparse.csr_array(on_loose)[own]  # how forces stretch the springs
+    carried = moves[size:, :size].T - (given @ moves[:, :size]).T @ yielding
+    lost = on_loose - loose.T @ yielding
+    given = given - loose[:, own] @ (inverse @ given)
     stretches = sparse.csr_array(given @ moves[:, :size])
     stretches.data[np.abs(stretches.data) < 1e-9 * abs(raw.springs).max()] = 0
     stretches.eliminate_zeros()
     return Springs(stretches, *map(sparse.csr_array, (given, carried, lost)))
+
+
+def _pseudo_inverse(stretches: sparse.csr_array) -> sparse.csr_array:
+    """Not by the stiffness, their square, which loses a spring beside one that is all but rigid."""
+    rows = np.flatnonzero(np.diff(stretches.indptr))
+    some = sparse.eye_array(stretches.shape[0], format="csr")[rows]
+    return sparse.csr_array(np.linalg.pinv(stretches[rows].toarray(), 1e-12)) @ some
 
 
 def mirrors_of(skin: Skin, held: Floats, faces: Mask) -> Floats:

@@ -67,6 +67,25 @@ def spring(kind, number, nodes, data):
             "*BOUNDARY\n9003, 2, 2, 0.04",
             100,
         ),
+        (  # the first is all but rigid
+            spring("SPRING2", 901, "9002, 9003", "2, 2\n1e18")
+            + spring("SPRING2", 902, "9001, 9002", f"2, 2\n{BAR}")
+            + spring("SPRING2", 903, "9003, 9004", f"2, 2\n{BAR}")
+            + "*NODE\n9004, 5, 70, 4\n",
+            "*BOUNDARY\n9004, 2, 2, 0.06",
+            100,
+        ),
+        (  # half of the force goes to the ground
+            spring("SPRING2", 901, "9001, 9002", f"2, 2\n{BAR}")
+            + spring("SPRING1", 902, 9002, f"2\n{BAR / 2}"),
+            "*CLOAD\n9002, 2, 16000.",
+            100,
+        ),
+        (  # the bar's stiffness in bending is E I / L
+            spring("SPRING1", 901, 9001, f"4\n{200e3 * 4 * BENDING / 40}"),
+            "*CLOAD\n9001, 4, 2000.",
+            1000 / BENDING,
+        ),
     ],
 )
 def test_springs_share_a_load_by_their_stiffness(springs, loads, stress, tmp_path):
