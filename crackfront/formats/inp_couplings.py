@@ -138,7 +138,8 @@ def _coupling(
     if axes:
         raise Unsupported("which distributes in the axes of an orientation")
     found.loads_only |= {main: block.where} if CALCULIX in found.solvers else {}
-    return _distributed(deck, block.where, _on_surface(deck, faces), main, ways, found)
+    on = _on_surface(deck, block.where, faces)
+    return _distributed(deck, block.where, on, main, ways, found)
 
 
 def _kinematic_coupling(
@@ -213,10 +214,11 @@ def _axes(orientation: Placed | None, points: Floats) -> Floats:
     return round_axes("C", points - a - placing[:, 3], unit(b - a))
 
 
-def _on_surface(deck: DeckMesh, faces: DeckSurface) -> _Weighted:
+def _on_surface(deck: DeckMesh, where: str, faces: DeckSurface) -> _Weighted:
     nodes = sorted(surface_nodes(faces) & deck.nodes.keys())
     if not faces.faces:
-        return _Weighted(nodes, sparse.eye_array(len(nodes), format="csr"), np.ones(len(nodes)))
+        given = floats(where, [faces.areas.get(node, "1") for node in nodes])
+        return _Weighted(nodes, sparse.eye_array(len(nodes), format="csr"), np.array(given))
     numbers, parts = {node: k for k, node in enumerate(nodes)}, []
     points = np.array([deck.nodes[node] for node in nodes])
     for element, count in {(e, len(own)) for e, own in faces.faces.values()}:
@@ -275,18 +277,27 @@ def _distributed(
     require(bool(on.nodes) and on.weights.sum() > 0, f"{where}: this coupling has no nodes")
     points = on.shape @ np.array([deck.nodes[node] for node in on.nodes])
     middle, size = on.weights @ points / on.weights.sum(), np.ptp(points, axis=0).max() or 1
-    arm = deck.nodes[main] - middle
+    arm = np.zeros(3) if is_centred else deck.nodes[main] - middle
     motions = rigid_motions((points - middle) / size)
     gram = np.einsum("g,gik,gil->kl", on.weights, motions, motions)
     work = on.shape.T @ (on.weights[:, None] * motions.reshape(len(points), -1))
-    fit = work.reshape(-1, 3, 6) @ np.linalg.pinv(gram, 1e-10, hermitian=True)
+    fit = work.reshape(-1, 3, 6) @ np.linalg.pinv(gram, _CENTRED**2, hermitian=True)
     shifts, turns = fit[..., :3], fit[..., 3:] / size
-    shifts = shifts if is_centred else shifts + np.cross(turns, arm)
-    for way in sorted(ways | {1, 2, 3}):
-        node, own = (main, shifts) if way < 4 else (turning(main), turns)
-        terms = zip(on.nodes, -own[..., (way - 1) % 3], strict=True)
-        found.means.append(len(found.rows))
-        found.rows.append([(node, np.eye(3)[(way - 1) % 3]), *terms])
+    # Nodes in one line bear no moment about it, whether that is given or comes from the lever.
+    inertias, axes = np.linalg.eigh(gram[3:, 3:])
+    idle = axes.T[inertias <= _CENTRED**2 * np.linalg.norm(gram, 2)]
+    if np.linalg.norm(np.cross(idle, arm)) > _CENTRED * size:
+        raise Unsupported("whose nodes are in one line, and whose reference node is off it")
+    is_joined = np.isin([4, 5, 6], list(ways))
+    about = np.eye(3)[is_joined]
+    about = linalg.null_space(np.r_[idle, np.eye(3)[~is_joined]]).T if len(idle) else about
+    for node, own, directions in (
+        (main, shifts + np.cross(turns, arm), np.eye(3)),
+        (turning(main), turns, about),
+    ):
+        for way in directions:
+            found.means.append(len(found.rows))
+            found.rows.append([(node, way), *zip(on.nodes, -own @ way, strict=True)])
 
 
 def with_loads_spread(
@@ -333,5 +344,7 @@ def _spread(forces: Along, rows: list[list[Term]], numbers: dict[Label, int]) ->
         size = given[numbers[main]] @ way
         np.subtract.at(spread, [numbers[node] for node in nodes], size * np.array(weights))
         spread[numbers[main]] -= size * way
+    mains = [numbers[row[0][0]] for row in rows]  # on which oblique directions leave round-off
+    spread[mains] *= np.abs(spread[mains]) > _CENTRED * np.abs(given[mains]).max(1, keepdims=True)
     loaded, axes = np.nonzero(spread)
     return Along(loaded, np.eye(3)[axes], spread[loaded, axes])

@@ -47,6 +47,7 @@ class DeckSurface:
     )  # by corners
     nodes: set[Label] = field(default_factory=set)  # that belong to no face
     listed: Counter[frozenset[Label]] = field(default_factory=Counter)  # how often each face is
+    areas: dict[Label, str] = field(default_factory=dict)  # of those nodes that are given one
 
     @property
     def size(self) -> int:

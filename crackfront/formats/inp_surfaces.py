@@ -36,7 +36,9 @@ def read_surface(deck: DeckMesh, placed: Placed) -> None:
         for where, text in block.lines:
             name, side = [*cells_of(text), "", ""][:2]
             if kind == "NODE":
-                found.nodes |= set(lookup(where, name, scope, deck.node_sets))
+                nodes = lookup(where, name, scope, deck.node_sets)
+                found.nodes.update(nodes)
+                found.areas |= dict.fromkeys(nodes, side) if side else {}
             else:
                 faces = list(
                     sides_of(deck, where, lookup(where, name, scope, deck.cell_sets), side)
@@ -46,6 +48,7 @@ def read_surface(deck: DeckMesh, placed: Placed) -> None:
     own = deck.surfaces.setdefault(scoped(scope, block.option("NAME")), DeckSurface())
     own.faces |= found.faces
     own.nodes |= found.nodes
+    own.areas |= found.areas
     own.listed.update(found.listed)
 
 
@@ -83,6 +86,7 @@ def _combined(deck: DeckMesh, block: Block, scope: str) -> DeckSurface:
     return DeckSurface(
         {c: face for c, face in faces.items() if c in kept},
         combine(*(part.nodes for part in parts)),
+        areas={node: area for part in parts for node, area in part.areas.items()},
     )
 
 
@@ -99,4 +103,4 @@ def _cropped(deck: DeckMesh, block: Block, scope: str) -> DeckSurface:
     known = surface_nodes(whole) & deck.nodes.keys()
     inside = {n for n in known if np.all((low <= deck.nodes[n]) & (deck.nodes[n] <= high))}
     faces = {c: face for c, face in whole.faces.items() if inside.intersection(face[1])}
-    return DeckSurface(faces, whole.nodes & inside)
+    return DeckSurface(faces, whole.nodes & inside, areas=whole.areas)

@@ -36,7 +36,6 @@ READ = (
     *SOLIDS,
     *SYSTEMS,
 )
-ADDED = 100_000_000  # and more: the numbers of what has none of its own, beyond any of Nastran's
 
 
 class System(NamedTuple):
@@ -204,7 +203,8 @@ def _is_partial(ways: list[int]) -> bool:
 
 def _add_rbe3(card: Card, deck: Translation) -> None:
     """A weight, which has a decimal point, is followed by its directions and its grids."""
-    rows, weight, fields = [], 1.0, iter(k for k in range(4, len(card.fields)) if card.text(k))
+    weights, weight = dict[int, float](), 1.0
+    fields = iter(k for k in range(4, len(card.fields)) if card.text(k))
     is_plain = card.ways(3) in ([1, 2, 3], [1, 2, 3, 4, 5, 6])
     for k in fields:
         if card.text(k) in ("UM", "ALPHA"):
@@ -214,13 +214,13 @@ def _add_rbe3(card: Card, deck: Translation) -> None:
             weight = card.real(k)
             is_plain &= card.ways(next(fields, k + 1)) == [1, 2, 3]
         else:
-            rows.append([card.whole(k), weight])
+            weights[card.whole(k)] = weights.get(card.whole(k), 0) + weight
     if not is_plain:
         return deck.omit(
             "RBE3", f"the RBE3 of {card.where}, which has other than all of 123, or UM"
         )
     name = f"RBE3_{card.whole(0)}"
-    deck.add(
-        "ELEMENT", [[ADDED + card.whole(0), card.whole(2)]], card.where, TYPE="DCOUP3D", ELSET=name
-    )
-    return deck.add("DISTRIBUTING COUPLING", rows, card.where, ELSET=name)
+    deck.add("SURFACE", weights.items(), card.where, NAME=name, TYPE="NODE")
+    deck.add("COUPLING", (), card.where, REF_NODE=card.whole(2), SURFACE=name)
+    # With 123 alone the grid's rotations are not joined, so a support on them holds nothing.
+    return deck.add("DISTRIBUTING", [[1, card.ways(3)[-1]]], card.where)

@@ -46,6 +46,42 @@ def test_a_reference_node_loads_the_bar_as_beam_theory_says(joint, loads, stress
     )
 
 
+def on_nodes(reference, *areas):
+    """A distributing coupling of the nodes at some places, each with its area."""
+    points = mesh()[0]
+    rows = (f"{np.flatnonzero((points == at).all(axis=1))[0]}, {area}\n" for at, area in areas)
+    surface = "** crackfront: Abaqus\n*SURFACE, NAME=SOME, TYPE=NODE\n" + "".join(rows)
+    return CLAMPED + surface + DISTRIBUTING.format(reference).replace("TOP", "SOME")
+
+
+DIAGONAL = ([0, 40, 0], 1), ([10, 40, 8], 1)
+
+
+def test_a_surface_of_nodes_shares_a_force_by_their_areas(tmp_path):
+    areas = ([5, 40, 4], 6), ([0, 40, 4], 1), ([10, 40, 4], 1)
+    raw = cf.MeshFile(
+        file=deck(tmp_path, on_nodes(9001, *areas) + step("*CLOAD\n9001, 2, 8."))
+    ).file
+    forces = raw.history.placed(raw.history.steps[0].forces).vectors(len(raw.points))
+    for at, force in areas:
+        assert forces[(raw.points == at).all(axis=1)][0] == pytest.approx([0, force, 0])
+
+
+def test_nodes_in_a_line_bear_a_moment_that_is_square_to_it(tmp_path):
+    file = deck(tmp_path, on_nodes(9001, *DIAGONAL) + step("*CLOAD\n9001, 4, 800.\n9001, 6, -1e3"))
+    assert stress_in(file, (5, 10, 0)) == pytest.approx(800 / BENDING, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("reference", "load", "words"),
+    [(9002, "3, 100.", "whose nodes are in one line"), (9001, "4, 1000.", "loads a node that no")],
+)
+def test_a_moment_about_that_line_is_not_dropped(reference, load, words, tmp_path):
+    rest = on_nodes(reference, *DIAGONAL) + step(f"*CLOAD\n{reference}, {load}")
+    with pytest.raises(cf.InputError, match=words):
+        stress_in(deck(tmp_path, rest))
+
+
 def spring(kind, number, nodes, data):
     element = f"*ELEMENT, TYPE={kind}, ELSET=S{number}\n{number}, {nodes}\n"
     return f"{element}*SPRING, ELSET=S{number}\n{data}\n"

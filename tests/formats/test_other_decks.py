@@ -73,6 +73,15 @@ HUB = "GRID", 9001, "", "5.", "50.", "4."
             ],
             30,
         ),
+        (  # rotations that an RBE3 does not have are held, and the end still turns freely
+            [
+                HUB,
+                ("RBE3", 90, "", 9001, 123, "1.", 123, *TOP),
+                ("SPC1", 1, 456, 9001),
+                ("FORCE", 2, 9001, "", "100.", "0.", "0.", "1."),
+            ],
+            28.125,
+        ),
         (
             [
                 HUB,
