@@ -7,6 +7,7 @@ import numpy as np
 
 from crackfront.formats.ansys_commands import Command
 from crackfront.formats.ansys_model import SOLIDS, SURFACE, AnsysModel, Cell
+from crackfront.formats.ansys_parameters import Parameters
 from crackfront.formats.inp_keywords import floats
 from crackfront.formats.translated import Row, Translation
 from fem.elements import HEX20, TET10
@@ -26,8 +27,7 @@ class Loads:
     pressures: dict[tuple[int, int], str] = field(default_factory=dict)  # by element and face
     temperatures: dict[int, str] = field(default_factory=dict)
     settings: dict[str, Command] = field(default_factory=dict)  # the last ACEL, TREF and so on
-    tables: dict[str, str] = field(default_factory=dict)  # the variable of each
-    values: dict[str, str] = field(default_factory=dict)  # of parameters, and of tables' entries
+    parameters: Parameters = field(default_factory=Parameters)
 
 
 def _rows(command: Command) -> Iterator[Command]:
@@ -150,22 +150,9 @@ def add_step(model: AnsysModel, loads: Loads, deck: Translation) -> None:
 
 def _value(loads: Loads, text: str, where: str) -> float:
     """Of a number, or of a table at the step's time."""
-    if not text.startswith("%"):
-        return floats(where, [text])[0]
-    name, time = text.strip("%"), loads.settings.get("TIME")
-    require(
-        loads.tables.get(name) == "TIME" and bool(time),
-        f"the load {text} is not a table of the time, in a step with a TIME",
-    )
-    assert time
-    entries: list[tuple[str, ...]] = []
-    while all(
-        row := tuple(loads.values.get(f"{name}({len(entries) + 1},{k},1)", "") for k in (0, 1))
-    ):
-        entries.append(row)
-    require(bool(entries), f"the table {text} has no values")
-    times, values = np.transpose([floats(where, list(row)) for row in entries])
-    return float(np.interp(time.real(0), times, values))
+    if text.startswith("%"):
+        return loads.parameters.at_time(text, loads.settings.get("TIME"), where)
+    return floats(where, [text])[0]
 
 
 def _distributed(model: AnsysModel, pressures: dict[tuple[int, int], float]) -> Iterator[Row]:

@@ -37,7 +37,7 @@ _OF_THE_LOADS: dict[str, Callable[[AnsysModel, Loads, Command], None]] = {
 _SETTINGS = ("ACEL", "OMEGA", "DOMEGA", "CGOMGA", "DCGOMG", "IRLF", "TREF", "TUNIF", "TIME")
 _SYNONYMS = {"CGOMEGA": "CGOMGA", "BFUNIF": "TUNIF"}
 _IDLE = (
-    r"/(?!INP)\w*|C\*\*\*.*|\*(GET|STAT\w*|MSG)|FINI\w*|SHPP|ETCON\w*|CSYS|TOFFST|EQSL\w*|CNTR|DMP\w+|"
+    r"/(?!INP)\w*|C\*\*\*.*|\*(STAT\w*|MSG)|FINI\w*|SHPP|ETCON\w*|CSYS|TOFFST|EQSL\w*|CNTR|DMP\w+|"
     r"NLDIAG|RESCON\w*|NSUB\w*|DELT\w*|AUTOTS|OUT(RES|PR)|CEWRITE|XMLO|NUMOFF|DOF|EXTOPT|KUSE|KBC|"
     r"ALPHAD|BETAD|CRPLIM|NCNV|NEQIT|ERESX|CGLOC|MPTEMP|TYPE|MAT|REAL|SECNUM|ESYS|RLBLOCK|R|SAVE|"
     r"RMORE|RSTSUPPRESS|CMLIST|PCGOPT|BCSOPTION|DSPOPTION|PIVCHECK|NROPT|CNVTOL"
@@ -49,7 +49,7 @@ def read_ansys(path: Path) -> RawMesh:
     steps, has_solved = Translation(path), False
     for command in _unconditional(read_commands(path), deck):
         has_solved |= command.name in ("SOLVE", "SOLV")
-        command = _with_values(command, loads.values)
+        command = loads.parameters.put_in(command, model.components)
         if read := _reader(_OF_THE_MODEL, command):
             read(model, command)
             if has_solved and read not in (ansys_model.select, ansys_model.read_component):
@@ -67,12 +67,6 @@ def read_ansys(path: Path) -> RawMesh:
     deck.step_fault = steps.step_fault
     deck.blocks += [] if steps.step_fault else steps.blocks
     return deck.mesh()
-
-
-def _with_values(command: Command, values: dict[str, str]) -> Command:
-    """A parameter counts with the value that it has when it is named."""
-    name = command.fields[: command.name in ("*SET", "*DIM")]
-    return command._replace(fields=name + [values.get(x, x) for x in command.fields[len(name) :]])
 
 
 @contextmanager
@@ -108,18 +102,21 @@ def _unconditional(commands: Iterable[Command], deck: Translation) -> Iterator[C
             or is_after
             and not command.name.startswith(("/SOL", "/PREP"))
         )
-        if is_after or _is_idle(command):
+        if command.name in ("/EOF", "/EXIT") and not depth:
+            return
+        # These give a parameter a value that is not known here, as *GET does.
+        if command.name in ("*GET", "*DO") or command.name == "*SET" and (depth or is_after):
+            yield command._replace(name="*GET")
+        if is_after or _is_idle(command) or command.name == "*GET":
             continue
         depth += command.name == "*DO" or command.name == "*IF" and command.fields[-1:] == ["THEN"]
         depth -= command.name in ("*ENDIF", "*ENDDO")
         if command.name in ("*IF", "*DO", "*ELSE", "*ELSEIF", "*ENDIF", "*ENDDO"):
             continue
-        if depth and command.name == "*SET":
-            command = command._replace(fields=[command.text(0), "?"])
-        elif depth:
+        if not depth:
+            yield command
+        elif command.name != "*SET":
             deck.omit(command.name, f"the {command.name} of {command.where}, in a branch or a loop")
-            continue
-        yield command
 
 
 def _follow(
@@ -136,11 +133,14 @@ def _follow(
         )
         loads.settings[name] = command._replace(fields=command.fields[is_labelled:])
     elif name == "*SET":
-        loads.values[",".join(command.fields[:-1])] = command.fields[-1]
+        loads.parameters.assign(command)
+    elif name == "*GET":
+        loads.parameters.forget(command)
     elif name == "*DIM":
-        loads.tables[command.text(0)] = command.text(5) * (command.text(1) == "TABLE")
+        loads.parameters.dimension(command)
     elif name in ("SOLVE", "SOLV"):
         ansys_loads.add_step(model, loads, steps)
+        loads.settings.pop("TIME", None)  # Ansys does not solve the next step at the same time
     elif name in ("TB", "TBDATA", "TBTEMP", "TBPT"):
         deck.omit("TB", "the TB tables of its materials", "materials")
     else:

@@ -215,3 +215,44 @@ def test_ansyss_loads(commands, stress, tmp_path):
 def test_what_ansys_has_and_we_lack_stops_the_run(commands, words, tmp_path):
     with pytest.raises(cf.InputError, match=words):
         cf.read_case(ansys(tmp_path, *commands))
+
+
+TABLE = ["*DIM,V,TABLE,2,1,1,TIME", "V(1,0,1)=0", "V(2,0,1)=2", "V(1,1,1)=0", "V(2,1,1)=0.04"]
+MOVED = ["d,top,uy,%V%", "time,1", "solve"]
+SIDES = [f"D,{n},UX,0" for n in NODES if POINTS[n, 0] in (0, 10)]
+
+
+@pytest.mark.parametrize(
+    ("commands", "stress"),
+    [
+        (["ALPX=2e-5", "MP,ALPX,1,ALPX", "d,top,uy,0", "BFUNIF,TEMP,-30"], 200),
+        (["NUXY=0.25", "MP,NUXY,1,NUXY", *SIDES, "d,top,uy,0.02"], 100 / (1 - 0.25**2)),
+        (["WORD='EX'", "MP,WORD,1,1e5", "d,top,uy,0.02"], 50),
+        (["PRES=-100", "sf,top,pres,PRES"], 100),
+        (["P=-1", "*SET,P,-100,", "sf,top,pres,P"], 100),
+        ([*TABLE, "V(2,1)=0.08", *MOVED], 200),
+        ([*TABLE, "I=2", "V(I,1,1)=0.08", *MOVED], 200),
+        ([*TABLE, "*SET,V(1,1,1),0.02,0.06", *MOVED], 200),
+        (["d,top,uy,0.02", "/EOF", "d,top,uy,0.01"], 100),
+    ],
+)
+def test_ansyss_parameters(commands, stress, tmp_path):
+    assert stress_in(ansys(tmp_path, *commands)) == pytest.approx(stress, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("commands", "words"),
+    [
+        (["U=0.01", "*GET,U,NODE,1,LOC,X", "d,top,uy,U"], "'U'"),
+        (["U=0.01", "/POST1", "U=0.02", "/SOLU", "d,top,uy,U"], "'U'"),
+        (["U=1", "*DO,U,1,3", "*ENDDO", "d,top,uy,U"], "'U'"),
+        (["U=0.01", "*IF,A,GT,0,THEN", "U=0.02", "*ENDIF", "d,top,uy,U"], "'U'"),
+        ([*TABLE, "*IF,A,GT,0,THEN", "*SET,V(2,1,1),1", "*ENDIF", *MOVED], "plain entries"),
+        (["*DIM,V,TABLE,2,2,1,TIME,X", *TABLE[1:], *MOVED], "of the time alone"),
+        ([*TABLE, *MOVED, "solve"], "a TIME of its own"),
+        (["TOP=40", "d,top,uy,0.02"], "TOP is both a parameter and a component"),
+    ],
+)
+def test_a_parameter_that_is_not_known_has_no_earlier_value(commands, words, tmp_path):
+    with pytest.raises(cf.InputError, match=words):
+        stress_in(ansys(tmp_path, *commands))
