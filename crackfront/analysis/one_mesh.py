@@ -63,6 +63,8 @@ def mesh_of(analysis: Analysis, resolution: Resolution) -> Model:
     """The body as its first load case holds it. A resolution's own contacts stand, if any."""
     resolution = resolution if resolution.contacts else with_contacts(analysis.case, resolution)
     model = analysis.body.model(resolution, analysis.conditions)
+    if deck := analysis.body.deck:
+        deck.check_cracks(analysis.case, model)
     model = interior_of(model, analysis.exterior) if analysis.exterior else model
     return within_materials(model, materials_of(analysis, model))
 

@@ -13,6 +13,7 @@ from fem.errors import InputError, require
 
 SOLIDS = {45: 8, 185: 8, 95: 20, 186: 20, 92: 10, 187: 10, 285: 4}  # with their nodes
 SURFACE = 154  # it only carries loads
+_CONTACT = (26, 48, 49, 52, *range(169, 179))
 _IDLE = (SURFACE, 200)
 _UNLIKE = (
     ("EX", "EY", "EZ"),
@@ -196,6 +197,10 @@ def add_mesh(model: AnsysModel, deck: Translation) -> None:
         if count := SOLIDS.get(kind):
             rows = [[*row, *[0] * count][: 1 + count] for row in rows]
             deck.add("ELEMENT", rows, TYPE=f"C3D{count}", ELSET=f"MATERIAL_{material}")
+        elif kind in _CONTACT:
+            own = {node for _, *nodes in rows for node in nodes}
+            contact = tuple(k for k, node in enumerate(model.nodes) if node in own)
+            deck.omit(str(kind), f"its elements of type {kind}", contact=contact)
         elif kind not in _IDLE:
             deck.omit(str(kind), f"its elements of type {kind}")
     for name, (of, members) in model.components.items():

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Sequence
 
 from crackfront.formats.inp_keywords import Block, cells_of, floats, in_full
 from crackfront.formats.inp_materials import definitions
-from crackfront.formats.inp_mesh import DeckMesh, Label, set_named
+from crackfront.formats.inp_mesh import DeckMesh, Label, set_named, surface_nodes
 from crackfront.formats.inp_parts import Placed
 from crackfront.formats.inp_scope import (
     EIGENVALUES,
@@ -55,14 +55,33 @@ def omissions(
 ) -> Iterator[Omission]:
     """All but those of constraints, of point masses, and of the elements that are `solved`."""
     sections = _sections(deck, blocks)
-    yield from _of_keywords(blocks)
+    yield from _of_keywords(blocks, {"CONTACT": (), "CONTACT PAIR": _paired(deck, blocks)})
     yield from _of_elements(deck, sections, solved)
     solids = (block for label, block in sections.items() if deck.cells[label].is_solid)
     used = {option_of(block, "MATERIAL") for block in {id(b): b for b in solids}.values()}
     yield from _of_materials(sorted(used), definitions(blocks))
 
 
-def _of_keywords(blocks: Sequence[Placed]) -> Iterator[Omission]:
+def _paired(deck: DeckMesh, blocks: Sequence[Placed]) -> tuple[int, ...]:
+    """The nodes of the surfaces of all contact pairs, as `Omission.contact`."""
+    names = {
+        set_named(name, scope, deck.surfaces)
+        for block, scope, _ in blocks
+        if keyword_of(block) == "CONTACT PAIR"
+        for _, text in block.lines
+        for name in filter(None, cells_of(text)[:2])
+    }
+    known = [surface_nodes(deck.surfaces[name]) for name in names if name]
+    return _numbers(deck, set().union(*known)) if known and all(names) else ()
+
+
+def _numbers(deck: DeckMesh, nodes: Container[Label]) -> tuple[int, ...]:
+    return tuple(k for k, node in enumerate(deck.nodes) if node in nodes)
+
+
+def _of_keywords(
+    blocks: Sequence[Placed], contacts: dict[str, tuple[int, ...]]
+) -> Iterator[Omission]:
     """A keyword that is not known may bear load. Those of a step count where the step does."""
     keywords = [keyword_of(each.block) for each in blocks]
     last = max((k for k, keyword in enumerate(keywords) if keyword == "STATIC"), default=-1)
@@ -81,7 +100,7 @@ def _of_keywords(blocks: Sequence[Placed]) -> Iterator[Omission]:
         elif keyword in ("NONSTRUCTURAL MASS", "ROTARY INERTIA"):
             yield Omission((keyword,), f"*{keyword}", ("density" if "MASS" in keyword else "spin",))
         elif keyword in STIFFENING or not (inside or is_known(keyword)):
-            yield Omission((keyword,), f"*{keyword}")
+            yield Omission((keyword,), f"*{keyword}", contact=contacts.get(keyword))
         elif not is_known(keyword):
             if not (begun or solved):
                 yield Omission((keyword,), f"the *{keyword} of step {step}", ("steps",))
@@ -116,7 +135,12 @@ def _of_elements(
             named = {keyword_of(sections[c]) for c in labels if c in sections} - {"SOLID SECTION"}
             named |= {word for word in ("SPRING", "GAP") if kind.startswith(word)}
             named |= {"RIGID BODY"} if re.match("R[AB23]", kind) else set()
-            yield Omission((*sorted(named), kind), f"{len(labels):,} elements of type {kind}")
+            nodes = {node for label in labels for node in deck.cells[label].nodes}
+            yield Omission(
+                (*sorted(named), kind),
+                f"{len(labels):,} elements of type {kind}",
+                contact=_numbers(deck, nodes) if "GAP" in named else None,
+            )
 
 
 def _of_materials(used: list[str], defined: dict[str, list[Block]]) -> Iterator[Omission]:

@@ -74,9 +74,10 @@ def _add_omissions(
     for name, own in bulk.cards.items():
         is_known = name in (*nastran_model.READ, *_LOADS, *_SELECTED)
         if own and not (is_known or re.fullmatch(f"{_IDLE}|{_OTHER_LOADS}", name)):
-            deck.omit(name, f"{len(own):,} {name} cards", *["materials"] * name.startswith("MAT"))
+            when = ["materials"] * name.startswith("MAT")
+            deck.omit(name, f"{len(own):,} {name} cards", *when, contact=_contact(name))
     for word in (word for word in _CHANGING if any(word in case for case in cases)):
-        deck.omit(word, f"the {word} of its case control")
+        deck.omit(word, f"the {word} of its case control", contact=_contact(word))
     for name in ("LGDISP", "INREL"):
         if name in given and given[name].text(1) not in ("0", "OFF", "-1" * (name == "LGDISP")):
             deck.omit(name, f"PARAM {name}", "steps")
@@ -85,6 +86,11 @@ def _add_omissions(
             1
         ].strip() not in _STATIC:
             deck.omit("SOL", f"SOL {sol[1].strip()}, which is not linear statics", "steps")
+
+
+def _contact(name: str) -> tuple[int, ...] | None:
+    """As `Omission.contact`. The faces that these cards name are not read."""
+    return () if re.fullmatch(r"BC\w+|BSCONP|CGAP", name) else None
 
 
 def _only_case(bulk: Bulk) -> dict[str, str]:

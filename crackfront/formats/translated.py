@@ -35,8 +35,10 @@ class Translation:
         named = {key.replace("_", " "): str(value) for key, value in options.items()}
         self.blocks.append(Block(where, keyword, named, lines))
 
-    def omit(self, name: str, what: str, *when: str) -> None:
-        self.omissions.append(Omission((name,), what, when))
+    def omit(
+        self, name: str, what: str, *when: str, contact: tuple[int, ...] | None = None
+    ) -> None:
+        self.omissions.append(Omission((name,), what, when, contact))
 
     def mesh(self) -> RawMesh:
         self.add(STATED, SOLVER="Abaqus")

@@ -8,10 +8,12 @@ import numpy as np
 from crackfront.cases.case import Case
 from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.loads import DeckStep, Load, unscaled
+from crackfront.kinds.near_contact import check_far_from_contact
 from crackfront.kinds.omissions import circumstances, not_named, omitted, refuse
 from fem.arrays import Floats
 from fem.errors import require
 from fem.material import Elastic
+from fem.model import Model
 from meshing.imported.history import NOTHING, Along, History, Omission, Section, Step
 from meshing.imported.raw import RawMesh
 
@@ -25,6 +27,11 @@ class Deck:
     is_partial: bool = False  # whether cracks go into its solids, though it cannot be solved whole
 
     def step(self, number: int) -> Step:
+        step, fault = self._step(number), self.history.load_fault
+        require(not fault, f"the steps of {self.mesh} cannot be used: {fault}")
+        return step
+
+    def _step(self, number: int) -> Step:
         fault, steps = self.history.step_fault, {step.number: step for step in self.history.steps}
         require(not fault, f"the steps of {self.mesh} cannot be used: {fault}")
         require(
@@ -43,7 +50,7 @@ class Deck:
             f"the supports of {self.mesh} cannot be used: {history.step_fault}. To solve its mesh "
             "without that, give the supports and the loads in a case file",
         )
-        held = history.placed(self.step(number).held if number else history.held)
+        held = history.placed(self._step(number).held if number else history.held)
         return held.only(np.flatnonzero(held.values)) if self.has_other_supports else held
 
     def held_ways(self, number: int | None) -> bytes:
@@ -142,6 +149,10 @@ class Deck:
     def _in_the_stress(self, case: Case) -> list[Omission]:
         is_given = self.is_partial and _on_the_crack_alone(case.loads)
         return not_named(self.mesh, self.leave_out) if is_given else []
+
+    def check_cracks(self, case: Case, model: Model) -> None:
+        """Refuses cracks that are too near to contact for a stress on their faces to have it."""
+        check_far_from_contact(self.mesh, model, self._in_the_stress(case), self.leave_out)
 
     def notes(self, case: Case) -> Iterator[str]:
         history = self.history

@@ -58,8 +58,13 @@ def check_left_out(
         refuse(raw, leave_out, lost)
 
 
+def names_to_write(leave_out: Sequence[str] | None, lost: Sequence[Omission]) -> str:
+    """The value of `leave_out` that accepts these too."""
+    return json.dumps(list(dict.fromkeys([*(leave_out or ()), *(e.keywords[0] for e in lost)])))
+
+
 def refuse(raw: RawMesh, leave_out: Sequence[str] | None, lost: Sequence[Omission]) -> NoReturn:
-    words = json.dumps(list(dict.fromkeys([*(leave_out or ()), *(e.keywords[0] for e in lost)])))
+    words = names_to_write(leave_out, lost)
     file = json.dumps(Path(raw.name).name, ensure_ascii=False)
     if any("one material" in each.when for each in lost):
         advice = "To use the deck's own materials, leave [material] out"

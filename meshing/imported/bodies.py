@@ -72,7 +72,7 @@ def _without_steps_on(history: History, dropped: Mask) -> History:
     for step in history.steps:
         if any(on_dropped[nodes].any() for nodes in _loaded_nodes(step)):
             fault = f"step {step.number} loads a body that geometry.solid leaves out"
-            return replace(history, step_fault=history.step_fault or fault)
+            return replace(history, load_fault=fault)
     return history
 
 

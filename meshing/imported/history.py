@@ -62,6 +62,8 @@ class Omission(NamedTuple):
     # It counts only with all of these: the deck's "steps" or "materials", "one material" in their
     # place, "density", "spin" and "alpha".
     when: tuple[str, ...] = ()
+    # Of contact alone: the file's nodes that may touch, which are none where that is not known.
+    contact: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,7 @@ class History:
     has_supports: bool = False
     steps: tuple[Step, ...] = ()
     step_fault: str = ""
+    load_fault: str = ""  # of the steps' loads alone, so that their supports can still be used
     step_notes: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()  # the note for a case that takes none of this
     digest: str = ""  # of the file's text

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from blocks import mesh, stress_in
+from blocks import SMALL, cracked, mesh, stress_in
 
 import crackfront as cf
 
@@ -256,3 +256,14 @@ def test_ansyss_parameters(commands, stress, tmp_path):
 def test_a_parameter_that_is_not_known_has_no_earlier_value(commands, words, tmp_path):
     with pytest.raises(cf.InputError, match=words):
         stress_in(ansys(tmp_path, *commands))
+
+
+def test_a_stress_on_the_crack_does_not_stand_for_contact_that_may_be_near(tmp_path):
+    crack, loads = SMALL | {"centre": [3.7, 39.5, 0]}, [cf.CrackFace(normal=1)]
+    face = "".join(f"{n:9}" for n in [900, 2, 1, 1, 0, *BRICKS[14, [2, 3, 7, 6]]])
+    file = ansys(tmp_path, "ET,2,174", "EBLOCK,10,,,1\n(15i9)", face, "-1")
+    with pytest.raises(cf.InputError, match=r'is 0.5 from that contact .* leave_out = \["174"\]'):
+        cf.run(cracked(file, crack, loads=loads))
+    file = nastran(tmp_path, [*PULL, ("BCTSET", 1, 2, 3)])
+    with pytest.raises(cf.InputError, match="not known which faces"):
+        cf.run(cracked(file, crack, loads=loads))
