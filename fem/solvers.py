@@ -119,6 +119,7 @@ class Equations:
         self._matrix, self._mesh, self._precision = matrix, mesh, precision
         self._inverse: Inverse | None = None
         self._is_exact = False
+        self.has_stalled = False  # whether a method had to hand over
 
     def solve(self, forces: Floats) -> Floats:
         """Displacements (rows, l), with their residual checked. No method is trusted."""
@@ -142,6 +143,7 @@ class Equations:
                         "for double precision, or nu too close to 0.5"
                     ) from None
             self._inverse, self._methods, self._is_exact = None, self._methods[1:], False
+            self.has_stalled = True
             fitting(tuple(self._methods), self._matrix.shape[0])
 
     def _roughly(self, forces: Floats) -> Floats:

@@ -98,6 +98,10 @@ class Structure:
         self._expansion = lru_cache(max(1, _KEPT // space.size))(expand)
         self._prepared: dict[int, _Prepared] = {}
 
+    @property
+    def has_stalled(self) -> bool:
+        return any(each.equations.has_stalled for each in self._prepared.values())
+
     def displacements(
         self, forces: Floats, gauge: sparse.csr_array | None = None, nodal: Floats | None = None
     ) -> Displacements:

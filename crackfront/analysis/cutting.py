@@ -1,5 +1,6 @@
 """Refinement by cutting in two the edges that K's error comes from."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +20,10 @@ from crackfront.analysis.refined import (
 from crackfront.results.result import Step
 from fem.arrays import Floats, Mask
 from fem.bisection import edge_groups
+from fem.errors import ComputeError
 from fem.mesh import edges, node_mask
 from fem.model import Model
+from fem.solvers import fitting
 from fem.statics import Structure, unknowns
 from meshing.imported.refined import refined, solved_part
 from postproc.adjoint import error_shares
@@ -46,7 +49,7 @@ class ByCutting:
     """It keeps the last mesh's factorisation, on which K's adjoint shows where to cut."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self._analysis = analysis
+        self._analysis, self._has_stalled = analysis, False
 
     def first(self) -> Refined:
         self._analysis.progress("meshing")
@@ -58,6 +61,7 @@ class ByCutting:
             raise Exhausted(reason)
         if not (marked := _marked(last, self._structure, self._analysis.tolerance)).any():
             raise Exhausted(_BARRED)
+        self._has_stalled |= self._structure.has_stalled
         model = refined(self._structure.model, marked, matched=bool(last.solved.closures))
         if unknowns(model) > MOST_UNKNOWNS:
             raise too_large()
@@ -66,6 +70,10 @@ class ByCutting:
 
     def _solved(self, model: Model, earlier: tuple[Step, ...]) -> Refined:
         analysis = self._analysis
+        # Slender cells that stalled a method do so again once they are cut, and at far more cost.
+        if self._has_stalled:
+            with suppress(ComputeError):
+                analysis = replace(analysis, solver=fitting(analysis.solver[-1:], unknowns(model)))
         self._structure = structure_of(analysis, model)  # which frees the earlier one's factors
         solved = with_closure(
             analysis, solve_structure(analysis, self._structure, analysis.first_resolution)
