@@ -45,8 +45,9 @@ class Model:
     graft: Graft | None = None  # and how this model descends from that, before any cut
     interior: Interior | None = None
     exterior: Exterior | None = None  # in place of all other cells, where `mesh` has none of them
-    # (k, 5): the middle and length of rounded facets' edges, and how far their slope may be off.
-    doubts: Floats = field(default_factory=lambda: np.empty((0, 5)))
+    # (k, 7): the middle and length of rounded edges, how far their slope and their place may be
+    # off, and the number of their face in the host's skin.
+    doubts: Floats = field(default_factory=lambda: np.empty((0, 7)))
 
     @property
     def is_half(self) -> bool:

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from fem.arrays import Floats, Mask
+from fem.locating import Locator
 from fem.material import Elastic
-from fem.mesh import select, skin
+from fem.mesh import Mesh, keys_of, select, skin
 from fem.model import Model
 from meshing.imported.kinks import grooves
 from meshing.imported.skin import Skin
@@ -101,20 +102,48 @@ def has_sharp_notch(model: Model) -> bool:
     return bool(grooves(Skin(model.mesh.points, outer), _NOTCH).any())
 
 
-def of_facets(front: Extraction, model: Model) -> float:
-    """The share of K by which a mesh's rounded facets may miss the true surface's.
+def of_facets(front: Extraction, model: Model) -> Floats:
+    """By how much K (p, l) on a mesh's rounded facets may miss that on the true surface.
 
     A wrong slope is felt within about its edge's length, and less by a crack that is much larger.
-    It changes the stress on the crack's faces, so all of the front feels it.
+    It changes the stress on the crack's faces, so all of the front feels it. A wrong place changes
+    how far each point of the front is from the surface.
     """
+    if not (model.host and len(model.doubts)):
+        return np.zeros_like(front.K[:, 0])
     points = front.curve.points(front.curve.u(front.s))
-    (lengths, angles), size = model.doubts.T[3:, :, None], np.ptp(points, axis=0).max() / 2
+    (lengths, angles), size = model.doubts.T[3:5, :, None], np.ptp(points, axis=0).max() / 2
     apart = cdist(model.doubts[:, :3], points[~front.near_surface], "sqeuclidean")
     near = lengths**2 / (lengths**2 + apart)
-    return _SLOPES * float(np.max(angles * near**2 * lengths / (lengths + size), initial=0))
+    share = _SLOPES * np.max(angles * near**2 * lengths / (lengths + size))
+    depths, offsets = _to_the_surface(points, model.host.mesh, model.doubts)
+    return share * largest_k(front, np.zeros(1)) + offsets * _rates_with_depth(front, depths)
 
 
-def estimate(front: Extraction, shares: Shares, rough: float = 0) -> Estimate:
+def _to_the_surface(points: Floats, uncracked: Mesh, doubts: Floats) -> tuple[Floats, Floats]:
+    """The distance (p, 1) to the nearest face, and how far that face may be from its true place."""
+    faces = skin(uncracked.cells)
+    found, offsets = Locator(uncracked.points, faces)(points), np.zeros(len(keys_of(faces)))
+    np.maximum.at(offsets, doubts[:, 6].astype(np.int64), doubts[:, 5])
+    depths = np.linalg.norm(points - found.shapes @ uncracked.points, axis=1)
+    return depths[:, None], offsets[found.cells, None]
+
+
+def _rates_with_depth(front: Extraction, depths: Floats) -> Floats:
+    """How fast K (p, l) changes with the distance from the surface.
+
+    That is taken from how it does along the front, but is no faster than a root of the distance.
+    It is that fast where a ligament is thinnest, since all of the ligament thins with that point.
+    """
+    rises, steps = (np.abs(np.gradient(each, axis=0)) for each in (front.K, depths))
+    least = depths[~front.near_surface].min() or np.finfo(float).eps
+    most = np.abs(front.K).max(axis=1) / (2 * depths.clip(least))
+    is_thinnest = (depths <= np.roll(depths, 1)) & (depths <= np.roll(depths, -1))
+    along = np.minimum(rises.max(axis=1) / steps.clip(1e-9 * least), most)
+    return np.where(is_thinnest & ~front.near_surface[:, None], most, along)
+
+
+def estimate(front: Extraction, shares: Shares, rough: Floats) -> Estimate:
     """`rough` is from `of_facets`."""
     u = front.curve.u(front.s)
 
@@ -139,12 +168,12 @@ def estimate(front: Extraction, shares: Shares, rough: float = 0) -> Estimate:
     along += shares.noise * noise + _PEAKS * nearby((peaks - _NOISE * noise).clip(0)[:, None])
     # Straight edges that turn by an angle cut off a share angle^2 / 8 of the radius of their curve.
     facets = nearby((front.curve.hats(u) @ front.curve.kinks**2 / 8)[:, None, None])
-    fixed = (facets + _SOLVER) * (largest := largest_k(front, np.zeros(1)))
+    fixed = (facets + _SOLVER) * largest_k(front, np.zeros(1))
     t = sum(
         w * nearby((each - front.T)[:, None])
         for w, each in zip(_T_CHECKS, front.T_checks, strict=True)
     )
-    return Estimate(cells, along, fixed, np.asarray(t), np.full_like(cells, rough) * largest)
+    return Estimate(cells, along, fixed, np.asarray(t), nearby(rough[:, None]))
 
 
 def envelope(u: Floats, singular: Mask, differences: Floats) -> Floats:

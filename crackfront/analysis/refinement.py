@@ -1,6 +1,7 @@
 """Finer meshes, until the estimated error meets the tolerance."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 from crackfront.analysis.cutting import ByCutting
@@ -28,19 +29,19 @@ def refine(analysis: Analysis, meshes: Meshes | None = None) -> Refined:
         "Give a case for each",
     )
     meshes = meshes or (ByLevels(analysis) if analysis.body.remeshes else ByCutting(analysis))
+    error = partial(_error, analysis)
     best = last = meshes.first()
-    while not (_meets(analysis, best) or best.shortfall):
+    while not (error(best) <= analysis.tolerance or best.shortfall):
         try:
             last = meshes.finer(last)
         except Exhausted as reason:
             return replace(best, shortfall=Shortfall("tolerance", str(reason)))
-        except ComputeError as error:
-            return replace(best, shortfall=Shortfall("hindered", f"on the next mesh, {error}"))
-        best = last if last.shortfall else min(best, last, key=lambda each: each.worst)
+        except ComputeError as cause:
+            return replace(best, shortfall=Shortfall("hindered", f"on the next mesh, {cause}"))
+        best = last if last.shortfall else min(best, last, key=error)
     return best
 
 
-def _meets(analysis: Analysis, found: Refined) -> bool:
+def _error(analysis: Analysis, found: Refined) -> float:
     """No refinement mends a mesh's facets, so only a tolerance that the case gives counts them."""
-    error = found.worst if analysis.case.accuracy.tolerance else found.but_for_facets
-    return error <= analysis.tolerance
+    return found.worst if analysis.case.accuracy.tolerance else found.but_for_facets

@@ -44,7 +44,7 @@ def rounded(raw: RawMesh, smooth: bool = True) -> Rounded:
     loose &= ~in_sums(raw)  # a tie holds for the shape that it was made on
     is_sharp = true_edges(skin)
     if not loose[middles].any():
-        return Rounded(raw, node_mask(middles[is_sharp], size), np.empty((0, 5)))
+        return Rounded(raw, node_mask(middles[is_sharp], size), np.empty((0, 7)))
 
     is_sharp = np.where(loose[middles], _edges_among_facets(skin), is_sharp)
     moves = (_bulges(skin, is_sharp, fitted=True) + _along_planes(skin, is_sharp)) * loose[:, None]
@@ -67,7 +67,7 @@ def rounded(raw: RawMesh, smooth: bool = True) -> Rounded:
 
 
 def _doubts(skin: Skin, sharp: Mask, loose: Mask) -> Floats:
-    """How far the slope of each rounded edge may be off, as `Model.doubts`.
+    """How far the slope and the place of each rounded edge may be off, as `Model.doubts`.
 
     On a smooth surface, the curvatures of the edges at a node are those of one tensor. What they
     miss that by shows where the facets were too coarse for the way that the curvature changes.
@@ -86,7 +86,11 @@ def _doubts(skin: Skin, sharp: Mask, loose: Mask) -> Floats:
     np.add.at(right, ends, terms[..., None] * slopes[:, None, None, None])
     tensors = (np.linalg.pinv(gram, 1e-6, hermitian=True) @ right)[..., 0]
     angles = np.abs(np.sum(terms * tensors[ends], axis=2) - slopes[:, None]).max(axis=1)
-    return np.c_[skin.points[middles], lengths, angles][loose[middles] & (angles > _COPLANAR)]
+    angles *= angles > _COPLANAR
+    # A parabola's height is a quarter of its slope, and even a true one misses its circle.
+    offsets = lengths * (angles / 4 + np.abs(slopes) ** 3 / 64)
+    is_doubted = loose[middles] & (np.maximum(angles, np.abs(slopes)) > _COPLANAR)
+    return np.c_[skin.points[middles], lengths, angles, offsets, np.nonzero(own)[0]][is_doubted]
 
 
 def _edges_among_facets(skin: Skin) -> Mask:

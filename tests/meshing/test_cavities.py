@@ -209,3 +209,16 @@ def test_the_starter_cracks_an_uncracked_deck(cli, tmp_path):
     Path("case.toml").write_text(text.replace('"TOP"', '"Y1"').replace('"BOTTOM"', '"Y0"'))
     deepest = cf.run(cf.read_case("case.toml")).curve().at(0.5)
     assert pytest.approx(100 * 0.91 * np.sqrt(np.pi), rel=0.03) == deepest.K1  # Newman and Raju
+
+
+@pytest.mark.slow
+def test_a_thin_ligament_under_rounded_facets_has_the_parts_k_within_the_error_bars(tmp_path):
+    tube, keys = solids.bar(50, 200, 42), {"material": MATERIAL, "loads": [cf.CrackFace(normal=1)]}
+    out = np.array([np.cos(0.06), np.sin(0.06), 0])  # where a parabola is furthest from its arc
+    crack = SMALL | {"centre": (42.21 * out).tolist(), "normal": [0, 0, 1]}
+    made = uncracked.bricks(tube, "hex8", 14, layers=24, turned=True)
+    found = cf.run(cracked(uncracked.write_deck(tmp_path / "tube.inp", *made), crack, **keys))
+    part = cf.Part(file=solids.write(tube, tmp_path / "tube.step"), cracks=[cf.Crack(**crack)])
+    curves = found.curve(), cf.run(cf.Case(geometry=part, accuracy=LEVEL, **keys)).curve()
+    peaks, bars = np.transpose([(c.K1.max(), c.error[c.K1.argmax()]) for c in curves])
+    assert np.ptp(peaks) < bars.sum()
