@@ -174,14 +174,17 @@ def apart(result, other):
     for one, two in zip(
         *([c for c in r.curves if c.method == "integral"] for r in (result, other)), strict=True
     ):
-        inside = ~np.char.startswith(np.array(one.flag, dtype=str), "surface") & (
-            np.abs(one.s - 0.5) < 0.47
+        own, clear = (
+            ~np.char.startswith(np.array(c.flag, dtype=str), "surface") for c in (one, two)
         )
-        k, theirs = (np.c_[c.K1, c.K2, c.K3, c.error] for c in (one, two))
+        inside = own & (np.abs(one.s - 0.5) < 0.47)
+        k, theirs = (np.c_[c.K1, c.K2, c.K3] for c in (one, two))
         theirs = CubicSpline(two.s, theirs)(one.s)
-        gaps = np.abs(k - theirs)[inside, :3].max(axis=1)
-        shares.append(gaps.max() / np.abs(theirs[inside, :3]).max())
-        ratios.append((gaps / (k + np.abs(theirs))[inside, 3]).max())
+        # A spline of the error bar would swing, as that leaps up near a surface.
+        bars = one.error + np.interp(one.s, two.s[clear], two.error[clear])
+        gaps = np.abs(k - theirs)[inside].max(axis=1)
+        shares.append(gaps.max() / np.abs(theirs[inside]).max())
+        ratios.append((gaps / bars[inside]).max())
     return max(shares), max(ratios)
 
 
