@@ -16,8 +16,8 @@ RINGS = 4  # of cells around a front, in the interaction integral's widest domai
 @dataclass(frozen=True)
 class MeshedFront:
     nodes: Ints  # corner, mid-side, corner, ... in the order of s; a closed front repeats its first
-    normal: Floats  # e2
-    upward: Floats  # from the lower face toward the upper: e2 or its opposite
+    normals: Floats  # (p, i), e2 at each node
+    up: float  # +1 where e2 points from the lower face toward the upper, else -1
     sense: float  # +1 where e3 points the way s rises, else -1
     surfaces: Floats  # (2, i), the outward normal of the free surface at each end, or zeros
     mirrors: Floats  # the same of a plane of symmetry, which the front meets squarely
@@ -26,6 +26,16 @@ class MeshedFront:
     crack: int = 0  # which of a part's cracks it bounds
     curve: int = 0  # its number among the fronts or outlines by which that crack was given
     depth: float | None = None  # below the surface at its ends, where that curves along the crack
+    is_curved: bool = False  # whether the crack's faces leave one plane
+
+    @property
+    def normal(self) -> Floats:
+        """e2, at its middle."""
+        return np.asarray(self.normals[len(self.normals) // 2])
+
+    @property
+    def upward(self) -> Floats:
+        return self.up * self.normal
 
     @property
     def closed(self) -> bool:
@@ -72,32 +82,41 @@ def parted(mesh: Mesh, split: Mask, front: Mask, below: Cells) -> tuple[Mesh, Ce
 
 
 def make_front(mesh: Mesh, chain: Ints, faces: tuple[Cells, Cells], upward: Floats) -> MeshedFront:
-    """The front along a chain of nodes, with e2 toward the upper face."""
-    points = mesh.points
+    """The front along a chain of nodes, with e2 toward the upper face.
+
+    A plane crack has one direction `upward`, and a curved one has that (p, i) at each node.
+    """
+    points, normals = mesh.points, np.ones((len(chain), 1)) * upward
     element, first = next(iter(touching(faces[0], np.arange(len(points)) == chain[1]).items()))
     start, end = points[chain[[0, 2]]]
     ahead = (start + end) / 2 - points[first[0, : element.corners]].mean(axis=0)
-    sense = float(np.sign(np.cross(ahead, upward) @ (end - start)))
+    sense = float(np.sign(np.cross(ahead, normals[1]) @ (end - start)))
     on_crack = node_mask(faces[0], len(points)) | node_mask(faces[1], len(points))
     surfaces = np.array([_surface_normal(mesh, node, on_crack) for node in chain[[0, -1]]])
-    return MeshedFront(chain, upward, upward, sense, surfaces, np.zeros((2, 3)))
+    return MeshedFront(
+        chain, normals, 1.0, sense, surfaces, np.zeros((2, 3)), is_curved=upward.ndim > 1
+    )
 
 
 def turned_over(front: MeshedFront) -> MeshedFront:
     """The same front with e2 and e3 reversed."""
-    return replace(front, normal=-front.normal, sense=-front.sense)
+    return replace(front, normals=-front.normals, up=-front.up, sense=-front.sense)
 
 
 def backward(front: MeshedFront) -> MeshedFront:
     """The same front, with s running from its other end."""
-    ends = {name: getattr(front, name)[::-1] for name in ("surfaces", "mirrors", "parities")}
-    return replace(front, nodes=front.nodes[::-1], sense=-front.sense, **ends)
+    names = ("nodes", "normals", "surfaces", "mirrors", "parities")
+    return replace(front, sense=-front.sense, **{key: getattr(front, key)[::-1] for key in names})
 
 
 def face_normals(mesh: Mesh, crack: MeshedCrack) -> Field:
     """The upward normal of the crack, at the nearest point of it."""
     upper = surface(mesh.points, crack.upper)
     normals = np.array([front.upward for front in crack.fronts])
+    if any(front.is_curved for front in crack.fronts):  # exact at both faces' Gauss points
+        lower = surface(mesh.points, crack.lower)
+        both, ways = KDTree(np.r_[upper.points, lower.points]), np.r_[-upper.normals, lower.normals]
+        return lambda points: ways[both.query(points)[1]]
     # Faces that are slightly open, or rounded in a file, still stand for a plane.
     if np.allclose(upper.normals, -normals[0], rtol=0, atol=0.03):
         return lambda points: np.broadcast_to(normals[0], points.shape)

@@ -6,6 +6,9 @@ In the plane they come from Muskhelishvili's potentials, with z = x1 + i x2:
 
 phi' = omega' = (K1 - i K2) / (2 sqrt(2 pi z)) at a crack tip, and phi' = -omega' = -f / (4 pi z)
 under a line force f along x1. Each field is scaled so that its integral is the quantity sought.
+
+The root has its cut on the crack. Where that curves away from the negative x1 axis, the angle goes
+on beyond 180 degrees on one side, so that the fields are smooth in all of the material.
 """
 
 import numpy as np
@@ -17,10 +20,15 @@ FIELDS = 4  # for K1, K2, K3 and T
 
 
 @kernel
-def auxiliary_gradients(x1: float, x2: float, nu: float, out: Floats) -> None:
-    """Fill out (field, i, j) with du_i / dx_j, for j = 1 and 2."""
+def auxiliary_gradients(x1: float, x2: float, side: float, nu: float, out: Floats) -> None:
+    """Fill out (field, i, j) with du_i / dx_j, for j = 1 and 2.
+
+    Behind the front, `side` is +1 on the side of e2 and -1 on the other. With 0, x2 tells.
+    """
     z, kappa = complex(x1, x2), 3 - 4 * nu
     root = 1 / np.sqrt(2 * np.pi * z)
+    if x1 < 0 and side * root.imag > 0:
+        root = -root
     modulus = 2 / (1 - nu)  # E / (1 - nu^2), over mu
     for field in (0, 1, 3):
         if field == 3:

@@ -44,7 +44,7 @@ def opening(solution: Solution, curve: FrontCurve, u: Floats) -> Floats | None:
 
 def in_modes(vectors: Floats, curve: FrontCurve, u: Floats) -> Floats:
     """Jumps or tractions (..., p, i, l) of the upper face, in the order of the modes."""
-    axes = curve.axes(u)[:, [1, 0, 2]] * np.sign(curve.front.normal @ curve.front.upward)
+    axes = curve.axes(u)[:, [1, 0, 2]] * curve.front.up
     return np.einsum("pmi,...pil->...pml", axes, vectors)
 
 

@@ -14,8 +14,9 @@ from scipy.sparse import csgraph
 
 from fem.arrays import Floats, Ints, Mask
 from fem.elements import HEX20, WEDGE15, Element
-from fem.mesh import Cells, edges, node_mask, outer_faces, touching
+from fem.mesh import Cells, components, edges, node_mask, outer_faces, touching
 from fem.model import Model
+from postproc.front_axes import line_of, project_all
 from postproc.front_curve import FrontCurve
 
 
@@ -37,6 +38,8 @@ class Tube:
     ring: Ints  # (n)
     boundary: list[Side]  # on the body's surface, but not on the crack
     mirrored: Mask  # (n), the nodes that a user's supports put on a plane of symmetry
+    wake: list[Side]  # on the crack, if that is curved
+    sides: Floats  # (n): behind a curved crack's front, +1 on the side of e2 and -1 on the other
 
     @property
     def group_count(self) -> int:
@@ -55,6 +58,10 @@ class Tube:
     def groups(self, corners: Ints) -> Ints:
         """One number for each pair of station and ring."""
         return self.station[corners] * (self.rings + 1) + self.ring[corners]
+
+    def places(self, block: Ints) -> Floats:
+        """A guess at the u of some cells, and their side of the crack, as (c, 2)."""
+        return np.c_[self.station[block[:, 0]], np.sign(self.sides[block].sum(axis=1))]
 
     def meets_boundary(self, rings: int) -> Mask:
         """For each station, whether q reaches the surface on its domain of so many rings."""
@@ -88,14 +95,35 @@ def tube(model: Model, curve: FrontCurve) -> Tube:
 
     on_crack = model.crack.on_faces(size)
     mirrored = model.supports.on_mirror if model.supports else np.zeros(size, dtype=bool)
-    boundary = []
+    boundary, wake = [], []
     for element, side, block in outer_faces(cells):
         nodes = block[:, element.faces[side][1]]
-        keep = (ring[nodes] < rings).any(axis=1) & ~on_crack[nodes].all(axis=1)
+        within, is_wake = (ring[nodes] < rings).any(axis=1), on_crack[nodes].all(axis=1)
+        keep = within & ~is_wake
+        if curve.front.is_curved and (within & is_wake).any():
+            wake.append(Side(element, side, block[within & is_wake], 0))
         parities = _parities(points, nodes, curve) * mirrored[nodes].all(axis=1)
         for parity in np.unique(parities[keep]).tolist():
             boundary.append(Side(element, side, block[keep & (parities == parity)], parity))
-    return Tube(cells, len(stations), rings, station, ring, boundary, mirrored)
+    sides = _sides(model, curve, cells, station) if curve.front.is_curved else np.zeros(size)
+    return Tube(cells, len(stations), rings, station, ring, boundary, mirrored, wake, sides)
+
+
+def _sides(model: Model, curve: FrontCurve, cells: Cells, station: Ints) -> Floats:
+    """Once the tube is cut ahead of the front, one of its halves has each face of the crack."""
+    points, links = model.mesh.points, edges(cells)[:, :2]
+    links = links[~curve.front.mask(len(points))[links].any(axis=1)]
+    nodes, links = np.unique(links, return_inverse=True)
+    _, x1, x2 = project_all(points[nodes], station[nodes].astype(float), line_of(curve)).T
+    angles = np.arctan2(x2, x1)[links := links.reshape(-1, 2)]
+    is_cut = (np.ptp(angles, axis=1) < np.pi) & ((angles > 0).sum(axis=1) == 1)
+    halves, sides = components(links[~is_cut], len(nodes)), np.zeros(len(points))
+    upper, lower = (
+        node_mask(f, len(points))[nodes] for f in (model.crack.upper, model.crack.lower)
+    )
+    votes = np.bincount(halves, curve.front.up * (1.0 * upper - lower))
+    sides[nodes] = np.sign(votes)[halves] * (x1 < 0)
+    return sides
 
 
 def _parities(points: Floats, faces: Ints, curve: FrontCurve) -> Ints:

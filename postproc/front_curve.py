@@ -83,10 +83,9 @@ class FrontCurve:
 
     def axes(self, u: Floats) -> Floats:
         """e1, e2 and e3, as (p, axis, i)."""
-        e3 = self.interpolate(self.e3, u)
-        e3 /= np.linalg.norm(e3, axis=1, keepdims=True)
-        e2 = np.broadcast_to(self.front.normal, e3.shape)
-        return np.stack([np.cross(e2, e3), e2, e3], axis=1)
+        e3 = unit(self.interpolate(self.e3, u))
+        e1 = unit(np.cross(self.interpolate(self.front.normals, u), e3))
+        return np.stack([e1, np.cross(e3, e1), e3], axis=1)
 
     @cached_property
     def quadrature(self) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from scipy import sparse
 from fem.arrays import Floats, Ints
 from fem.crack import MeshedFront
 from fem.elements import Element
-from fem.jit import over_rows
+from fem.jit import kernel, over_rows
 from fem.loads import FACE_ORDER, Loading, surface
 from fem.material import Elastic, Materials
 from fem.mesh import Cells, touching
@@ -16,11 +16,12 @@ from fem.model import Model
 from fem.regions import material_at
 from fem.space import Space
 from fem.sparsity import empty_matrix
-from postproc.auxiliary import FIELDS
+from postproc.auxiliary import FIELDS, auxiliary_gradients
 from postproc.domains import Tube, tube
 from postproc.fitting import PARITIES
+from postproc.front_axes import Line, line_of, project_all
 from postproc.front_curve import FrontCurve
-from postproc.integrand import Line, Tables, add_cells, project_all
+from postproc.integrand import Tables, add_cells
 from postproc.solution import Solution
 from postproc.volume_terms import body_terms
 
@@ -42,6 +43,7 @@ class Integral:
     of_displacements: sparse.bsr_array  # (group field, n i)
     faces: tuple[Cells, ...]  # of the crack, in the tube
     face_points: Floats  # (g, i), their Gauss points
+    face_normals: Floats  # (g, i), toward the upper side
     of_tractions: sparse.csr_array  # (group field, g i), of the upper face's traction there
 
 
@@ -50,15 +52,11 @@ def interaction_integral(
 ) -> Integral:
     curve = FrontCurve(front, model.mesh.points[front.nodes])
     around, material = tube(model, curve), material_at(model, materials, front)
-    matrix = _volume_terms(space, around, _line(curve), material)
+    matrix = _volume_terms(space, around, line_of(curve), material)
     sides = model.crack.upper, model.crack.lower
-    faces = tuple(filter(None, (touching(side, around.ring < around.rings) for side in sides)))
-    terms = _face_terms(model.mesh.points, faces, around, curve)
+    faces = tuple(touching(side, around.ring < around.rings) for side in sides)
+    terms = _face_terms(model.mesh.points, faces, around, curve, material.nu)
     return Integral(curve, around, material, matrix, faces, *terms)
-
-
-def _line(curve: FrontCurve) -> Line:
-    return curve.nodes, curve.e3, np.ascontiguousarray(curve.front.normal), curve.front.closed
 
 
 def moments(integral: Integral, solution: Solution) -> tuple[Floats, Floats]:
@@ -82,11 +80,11 @@ def moments(integral: Integral, solution: Solution) -> tuple[Floats, Floats]:
 def _volume_loads(integral: Integral, space: Space, loading: Loading) -> Floats:
     """(group field). On a crack's face, the stress of the strain alone is higher by beta T."""
     material = integral.material
-    terms = body_terms(space, integral.tube, _line(integral.curve), material, loading)
+    terms = body_terms(space, integral.tube, line_of(integral.curve), material, loading)
     if loading.temperature is None:
         return terms
     heat = np.concatenate([space.on_faces(side) @ loading.temperature for side in integral.faces])
-    tractions = np.outer(-material.thermal * heat, integral.curve.front.upward)
+    tractions = -material.thermal * heat[:, None] * integral.face_normals
     return terms + integral.of_tractions @ tractions.ravel()
 
 
@@ -116,7 +114,8 @@ def _front_stresses(solution: Solution, curve: FrontCurve, material: Elastic) ->
     slopes = curve.interpolate(solution.u[curve.front.nodes], u, slope=True)
     along = curve.interpolate(curve.nodes, u, slope=True)
     strain = np.einsum("gi,gil->gl", along, slopes) / curve.speed(u)[:, None] ** 2
-    pressure = curve.front.upward @ solution.face_tractions(curve.points(u))
+    upward = curve.front.up * curve.axes(u)[:, 1]
+    pressure = np.einsum("gi,gil->gl", upward, solution.face_tractions(curve.points(u)))
     return weights @ (material.nu * material.moduli[0] * strain - pressure)
 
 
@@ -130,10 +129,9 @@ def _volume_terms(space: Space, tube: Tube, line: Line, material: Elastic) -> sp
         storage = matrix.indptr, matrix.indices, data
         for block, first_field in ((cells[for_k], 0), (cells[~for_k], 3)):  # further out, only T
             groups = tube.groups(block[:, : element.corners])
-            guesses = tube.station[block[:, 0]].astype(float)
             functions = space.numbered(element, block)
             nodes = np.ascontiguousarray(block)
-            arguments = space.points, nodes, functions, groups, guesses, tables, line
+            arguments = space.points, nodes, functions, groups, tube.places(block), tables, line
             over_rows(add_cells, matrix.indptr, *arguments, material.nu, first_field, storage)
 
     for element, block in tube.cells.items():
@@ -144,6 +142,8 @@ def _volume_terms(space: Space, tube: Tube, line: Line, material: Elastic) -> sp
         if parity:
             # An even field's term cancels that of its image. The cells' stresses would not show it.
             matrix.data += terms * (parity * PARITIES < 0)[:, None]
+    for element, side, block, _ in tube.wake:
+        add(element, block, _on_side(space, element, side, stressed=0.0), matrix.data)
     matrix.data *= material.mu
     return matrix
 
@@ -152,10 +152,10 @@ def _inside(space: Space, element: Element) -> Tables:
     at, weights = space.rule(element)
     q, slopes = element.linear.values(at), element.linear.gradients(at)
     shapes = element.shape.values(at), space.basis(element).gradients(at)
-    return *shapes, q * weights[:, None], slopes * weights[:, None, None]
+    return *shapes, q * weights[:, None], slopes * weights[:, None, None], 1.0
 
 
-def _on_side(space: Space, element: Element, side: int) -> Tables:
+def _on_side(space: Space, element: Element, side: int, stressed: float = 1.0) -> Tables:
     face, nodes = element.faces[side]
     corners = element.shape.nodes[nodes[: face.corners]]
     on_face, weights = face.rule(FACE_ORDER)
@@ -164,28 +164,42 @@ def _on_side(space: Space, element: Element, side: int) -> Tables:
     outward = np.cross(*tangents) * weights[:, None]
     q = element.linear.values(at)
     shapes = element.shape.values(at), space.basis(element).gradients(at)
-    return *shapes, 0 * q, -q[..., None] * outward[:, None]
+    return *shapes, 0 * q, -q[..., None] * outward[:, None], stressed
 
 
 def _face_terms(
-    points: Floats, sides: tuple[Cells, ...], tube: Tube, curve: FrontCurve
-) -> tuple[Floats, sparse.csr_array]:
-    """The crack faces add traction q sqrt(2 / (pi r)) to the moments of K, half from each."""
-    line, places, matrices = _line(curve), [], []
-    for faces in sides:
+    points: Floats, sides: tuple[Cells, ...], tube: Tube, curve: FrontCurve, nu: float
+) -> tuple[Floats, Floats, sparse.csr_array]:
+    """Each face adds -traction_i A_i1 q to K's moments. On a plane, A is 1 / sqrt(2 pi r)."""
+    line, places, normals, matrices = line_of(curve), [], [], []
+    for faces, way in zip(sides, (1, -1), strict=True):
         for element, block in faces.items():
             on, corners = surface(points, {element: block}), block[:, : element.corners]
             q = np.tile(element.linear.values(element.rule(FACE_ORDER)[0]), (len(block), 1))
             corners = np.repeat(corners, len(q) // len(block), axis=0)
-            u, x1, _, _ = project_all(on.points, tube.station[corners[:, 0]].astype(float), line).T
-            axes = curve.axes(u.clip(0, curve.segments))[:, [1, 0, 2]]
-            sign = np.sign(curve.front.normal @ curve.front.upward)
-            weights = sign * on.areas / np.sqrt(2 * np.pi * np.abs(x1))
-            values = np.einsum("g,ga,gmi->gami", weights, q, axes)
+            u, x1, x2 = project_all(on.points, tube.station[corners[:, 0]].astype(float), line).T
+            aux = _along_e1(
+                np.c_[-np.abs(x1), x2 * curve.front.is_curved], way * curve.front.up, nu
+            )
+            aux = aux @ curve.axes(u.clip(0, curve.segments))
+            values = np.einsum("g,ga,gmi->gami", -way * on.areas, q, aux)
             rows = FIELDS * tube.groups(corners)[:, :, None, None] + np.arange(3)[:, None]
             columns = 3 * np.arange(len(q))[:, None, None, None] + np.arange(3)
             indices = tuple(index.ravel() for index in np.broadcast_arrays(rows, columns))
             shape = FIELDS * tube.group_count, 3 * len(q)
             matrices.append(sparse.csr_array((values.ravel(), indices), shape=shape))
             places.append(on.points)
-    return np.concatenate(places), sparse.hstack(matrices, format="csr")
+            normals.append(-way * on.normals)
+    return np.vstack(places), np.vstack(normals), sparse.hstack(matrices, format="csr")
+
+
+@kernel
+def _along_e1(places: Floats, side: float, nu: float) -> Floats:
+    """A_i1 (g, m, i) at some x1 and x2 (g, 2)."""
+    found, aux = np.empty((len(places), 3, 3)), np.empty((FIELDS, 3, 2))
+    for g in range(len(places)):
+        auxiliary_gradients(places[g, 0], places[g, 1], side, nu, aux)
+        for m in range(3):
+            for i in range(3):
+                found[g, m, i] = aux[m, i, 0]
+    return found

@@ -17,7 +17,7 @@ either shape function is within the 8-node face's span, so the sums are exact mo
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats, Ints, unit
 from fem.crack import faces_along
 from fem.elements import QUAD8
 from fem.internal_forces import InternalForces
@@ -27,6 +27,8 @@ from fem.volume_loads import volume_loading
 from postproc.cod import in_modes, opening, spoke_length
 from postproc.front_curve import FrontCurve
 from postproc.solution import Solution
+
+_FLAT, _BENT = 1e-3, 0.02  # radians that the ligament may rise from a plane and from a curved crack
 
 
 def vcct(solution: Solution, curve: FrontCurve, u: Floats, modified: bool = True) -> Floats | None:
@@ -57,14 +59,18 @@ def vcct(solution: Solution, curve: FrontCurve, u: Floats, modified: bool = True
 
 
 def _sides(solution: Solution, curve: FrontCurve) -> tuple[Cells, Cells]:
-    """The cells at the front, above and below the crack's plane."""
-    mesh = solution.model.mesh
-    height = (mesh.points - curve.nodes[0]) @ curve.front.upward
-    near = touching(mesh.cells, curve.front.mask(len(mesh.points)))
-    return (
-        select(near, lambda block: height[block].sum(axis=1) > 0),
-        select(near, lambda block: height[block].sum(axis=1) < 0),
-    )
+    """The cells at the front, above and below the crack's tangent plane."""
+    mesh, front = solution.model.mesh, curve.front
+    on_front, upward = front.mask(len(mesh.points)), np.zeros_like(mesh.points)
+    upward[front.nodes] = front.up * front.normals
+
+    def heights(block: Ints) -> Floats:
+        x, own = mesh.points[block], on_front[block][..., None]
+        offsets = x.mean(axis=1) - np.sum(x * own, axis=1) / own.sum(axis=1)
+        return np.sum(offsets * upward[block].sum(axis=1), axis=1)
+
+    near = touching(mesh.cells, on_front)
+    return select(near, lambda b: heights(b) > 0), select(near, lambda b: heights(b) < 0)
 
 
 def _ligament(solution: Solution, curve: FrontCurve, above: Cells, below: Cells) -> Ints | None:
@@ -74,8 +80,8 @@ def _ligament(solution: Solution, curve: FrontCurve, above: Cells, below: Cells)
     if faces is None:
         return None
     spokes = points[faces[:, 3]] - points[faces[:, 0]]
-    flat = np.abs(spokes @ curve.front.normal) < 1e-3 * np.linalg.norm(spokes, axis=1)
-    return faces if flat.all() else None
+    rises = np.sum(unit(spokes) * curve.front.normals[:-1:2], axis=1)
+    return faces if np.abs(rises).max() < (_BENT if curve.front.is_curved else _FLAT) else None
 
 
 def _ligament_forces(solution: Solution, above: Cells, below: Cells, curve: FrontCurve) -> Floats:

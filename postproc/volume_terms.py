@@ -15,7 +15,7 @@ from fem.space import Space
 from fem.volume_loads import body_forces
 from postproc.auxiliary import FIELDS, auxiliary_gradients
 from postproc.domains import Tube
-from postproc.integrand import Line, project
+from postproc.front_axes import Line, project
 
 
 def body_terms(space: Space, tube: Tube, line: Line, material: Elastic, loading: Loading) -> Floats:
@@ -32,7 +32,7 @@ def body_terms(space: Space, tube: Tube, line: Line, material: Elastic, loading:
             np.ascontiguousarray(material.thermal * signs * heat[numbers]),
         )
         groups = np.ascontiguousarray(tube.groups(block[:, : element.corners]))
-        cells = np.ascontiguousarray(block), groups, tube.station[block[:, 0]].astype(float)
+        cells = np.ascontiguousarray(block), groups, tube.places(block)
         _add_cells(space.points, cells, tables, loads, line, material.nu, terms)
     return terms.ravel()
 
@@ -47,11 +47,11 @@ def _add_cells(
     nu: float,
     terms: Floats,
 ) -> None:
-    (block, groups, guesses), (shapes, slopes, weights), (body, heat) = cells, tables, loads
-    x, rise, force = np.empty(3), np.empty(3), np.empty(3)
+    (block, groups, places), (shapes, slopes, weights), (body, heat) = cells, tables, loads
+    x, rise, force, turns = np.empty(3), np.empty(3), np.empty(3), np.empty(3)
     inverse, axes, aux = np.empty((3, 3)), np.empty((3, 3)), np.empty((FIELDS, 3, 2))
     for c in range(len(block)):
-        u = guesses[c]
+        u = places[c, 0]
         for g in range(len(shapes)):
             volume = invert_jacobian(points, block[c], slopes[g], inverse)
             for i in range(3):
@@ -60,8 +60,8 @@ def _add_cells(
                     x[i] += shapes[g, a] * points[block[c, a], i]
                 for b in range(heat.shape[1]):
                     rise[i] += slopes[g, b, i] * heat[c, b]
-            u, x1, x2, _ = project(x, u, line, axes)
-            auxiliary_gradients(x1, x2, nu, aux)
+            u, x1, x2 = project(x, u, line, axes, turns)
+            auxiliary_gradients(x1, x2, places[c, 1], nu, aux)
             for i in range(3):
                 own = body[c, i, 3]
                 for j in range(3):

@@ -2,25 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from fem.arrays import Floats, Ints, Mask
+from fem.arrays import Floats, Ints, Mask, unit
 from fem.crack import RINGS, MeshedCrack, MeshedFront, make_front, with_quarter_points
 from fem.elements import WEDGE15, turns
 from fem.errors import InputError, NoCrack, require
-from fem.mesh import Cells, Mesh, edges, edges_of_each, inverted, node_mask, place, touching
+from fem.mesh import Cells, Mesh, edges, edges_of_each, inverted, joined, node_mask, place, touching
 from fem.model import Model
 from fem.supports import Supports, free_directions
 from fem.symmetry import mirror_of, reflect
 from meshing.cracks.order import traced_fronts
+from meshing.cracks.tangents import normals_along, on_tangents
 from meshing.imported.equations import joined_nodes
 from meshing.imported.half import Half, find_half, front_by_supports
 from meshing.imported.history import NOTHING, Along
 from meshing.imported.holding import Fixing, Holding, held_along, holding, moved_by, supports_of
-from meshing.imported.planes import SLIGHT, fitted_normal, turned_from
+from meshing.imported.kinks import angles_between
+from meshing.imported.planes import SLIGHT, fitted_normal, slack, turned_from
 from meshing.imported.raw import RawMesh, round_off
 from meshing.imported.seam import crack_faces, find_seams
 from meshing.imported.sets import CrackSets, as_surface, named_crack
@@ -28,6 +29,7 @@ from meshing.imported.skin import Skin, skin_of
 
 _OBLIQUE = np.radians(45)  # a front's last edge that is further from square meets no mirror
 _ELLIPSE = 1.2  # the least sum of the distances from a front to a tied edge's ends, over its length
+_PLANE = np.radians(0.05)  # a crack that turns less near its front is plane
 _NO_CRACK_IN_DECK = (
     "no crack was found: nowhere do two faces lie on each other and share an edge as their front. "
     "Nor is this a half model, whose ligament is held along its normal and free to slide"
@@ -94,7 +96,9 @@ def _check_faces_free(skin: Skin, model: Model, held: Floats) -> None:
     crack, size = model.crack, len(model.mesh.points)
     on_crack, on_fronts = skin.within(crack.on_faces(size)), crack.on_fronts(size)[: len(held)]
     for front in crack.fronts if held.any() else ():
-        fixed = held_along(held, front.normal) > 0.5
+        nearest = KDTree(model.mesh.points[front.nodes]).query(skin.points[: len(held)])[1]
+        normals = front.normals[nearest]
+        fixed = 1 - np.einsum("ni,nij,nj->n", normals, free_directions(held), normals) > 0.5
         fixed &= ~on_fronts & ~skin.node_mask(skin.within(fixed) & ~on_crack)
         fixed &= skin.node_mask(_near(skin, on_crack, front.nodes, RINGS - 1))
         require(
@@ -161,10 +165,14 @@ def _check_front(raw: RawMesh, model: Model, given: Mask, names: Sequence[str]) 
 
 def _whole(raw: RawMesh, upper: Mask, lower: Mask, held: Holding, folds: Mask) -> Model:
     skin = skin_of(raw)
-    mesh = _focused(raw, raw.points, _front_nodes(skin, upper, lower))
-    supports = supports_of(raw, held, ~upper & ~lower)
-    normals = partial(_crack_normal, skin, upper, lower)
-    return _model(mesh, skin.chosen(upper), skin.chosen(lower), supports, normals, folds)
+    on_front, faces = _front_nodes(skin, upper, lower), (skin.chosen(upper), skin.chosen(lower))
+    points, normals = raw.points, {}
+    for chain in traced_fronts(points, *faces):
+        own = normals[chain[0]] = _crack_normals(skin, upper, lower, chain)
+        if own.ndim > 1:
+            points = on_tangents(Mesh(points, raw.cells), chain, own, joined(*faces))
+    mesh, supports = _focused(raw, points, on_front), supports_of(raw, held, ~upper & ~lower)
+    return _model(mesh, *faces, supports, lambda chain: normals[chain[0]], folds)
 
 
 def _mirrored(raw: RawMesh, half: Half, holds: Holding) -> Model:
@@ -237,11 +245,12 @@ def _focused(raw: RawMesh, points: Floats, on_front: Mask) -> Mesh:
             "its nodes move to the quarter points. Make the front's cells shorter, or less flat"
         )
     moved = np.linalg.norm(focused.points - points, axis=1) > round_off(raw.points)
-    joined = moved & node_mask(joined_nodes(raw).indices, len(moved))
+    is_joined = moved & node_mask(joined_nodes(raw).indices, len(moved))
     require(
-        not joined.any(),
-        f"a tie or an equation joins a cell at the front, at {place(raw.points[joined.argmax()])}, "
-        "so its nodes cannot move to the quarter points. The cells there must share their nodes",
+        not is_joined.any(),
+        "a tie or an equation joins a cell at the front, at "
+        f"{place(raw.points[is_joined.argmax()])}, so its nodes cannot move to the quarter points. "
+        "The cells there must share their nodes",
     )
     return focused
 
@@ -255,13 +264,29 @@ def _near(skin: Skin, faces: Mask, chain: Ints, rings: int = RINGS) -> Mask:
     return reached
 
 
-def _crack_normal(skin: Skin, upper: Mask, lower: Mask, chain: Ints) -> Floats:
+def _crack_normals(skin: Skin, upper: Mask, lower: Mask, chain: Ints) -> Floats:
+    """The one upward normal of a crack that is plane near this front, or else each node's."""
     above, below = _near(skin, upper, chain), _near(skin, lower, chain)
-    normal = fitted_normal(skin, below) - fitted_normal(skin, above)
-    normal /= np.linalg.norm(normal)
-    _check_plane(skin, above, -normal)
-    _check_plane(skin, below, normal)
-    return normal
+    normal = unit(fitted_normal(skin, below) - fitted_normal(skin, above))
+    across = KDTree(skin.centres[below]).query(skin.centres[above])[1]
+    ups, downs = -skin.normals[above], skin.normals[below][across]
+    gaping = angles_between(ups, downs) / 2
+    if np.all(angles_between(ups + downs, normal) <= _PLANE + gaping + slack(skin)[above]):
+        _check_plane(skin, above, -normal)
+        _check_plane(skin, below, normal)
+        return normal
+    first = upper & (skin.nodes == chain[1]).any(axis=1)
+    ups, downs = (
+        normals_along(skin.points, chain, skin.chosen(faces), -fitted_normal(skin, first))
+        for faces in (above, below)
+    )
+    gaping = angles_between(ups, downs) / 2 - slack(skin)[above].max()
+    require(
+        gaping.max() <= SLIGHT,
+        f"the crack's faces near {place(skin.points[chain[gaping.argmax()]])} meet at more than "
+        "2 degrees. This is a notch, and no crack",
+    )
+    return unit(ups + downs)
 
 
 def _check_plane(skin: Skin, faces: Mask, outward: Floats) -> None:
@@ -269,7 +294,7 @@ def _check_plane(skin: Skin, faces: Mask, outward: Floats) -> None:
     require(
         not astray.any(),
         f"the crack's faces near {skin.place(astray)} are more than 1 degree from its plane. "
-        "This is a notch, or a crack that is not plane near its front",
+        "This is a notch, and no crack",
     )
 
 
@@ -297,9 +322,9 @@ def with_mirrors(points: Floats, front: MeshedFront, supports: Supports) -> Mesh
     normals = supports.mirrors[front.nodes[[0, -1]]]
     last = points[front.nodes[[0, -1]]] - points[front.nodes[[1, -2]]]
     along = np.abs(np.sum(normals * last, axis=1)) / np.linalg.norm(last, axis=1)
-    tilt = normals @ front.normal
+    tilt = np.sum(normals * front.normals[[0, -1]], axis=1)
     square = ((along > np.cos(_OBLIQUE)) & (np.abs(tilt) < np.sin(2 * SLIGHT)))[:, None]
-    normals = normals - np.outer(tilt, front.normal)
+    normals = normals - tilt[:, None] * front.normals[[0, -1]]
     normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)
     free = np.einsum(
         "ei,eij,ej->e", normals, free_directions(supports.held[front.nodes[[0, -1]]]), normals

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from fem.arrays import Floats, Ints, Mask
+from fem.arrays import Floats, Ints, Mask, unit
 from fem.bisection import Cut, cut_of
 from fem.crack import MeshedFront
 from fem.elements import LINE3
@@ -106,7 +106,10 @@ def _front(front: MeshedFront, cut: Cut) -> MeshedFront:
     for _ in following:
         nodes += following[nodes[-1]]
     divided = front.divided * len(following) / len(front.segments)
-    return replace(front, nodes=np.array(nodes), divided=divided)
+    normals = np.zeros((cut.parents.shape[1], 3))
+    normals[front.nodes] = front.normals
+    normals = unit(cut.parents[np.array(nodes)] @ normals)
+    return replace(front, nodes=np.array(nodes), normals=normals, divided=divided)
 
 
 def _supports(supports: Supports, cut: Cut, points: Floats) -> Supports:
