@@ -16,7 +16,6 @@ from crackfront.cases.crack_face import (
 from crackfront.cases.fields import FieldFile
 from crackfront.kinds.body import Body
 from fem.arrays import Field, Floats
-from fem.crack import face_normals
 from fem.errors import require
 from fem.loads import FACE_ORDER, Loading, Patch, surface, surface_loading, total
 from fem.mesh import Cells, node_mask
@@ -28,19 +27,19 @@ from meshing.imported.skin import is_among
 
 def face_loading(load: CrackFace, body: Body, model: Model) -> Loading:
     face, points = body.coordinates(model), model.mesh.points
-    normals, loaded = face_normals(model.mesh, model.crack), _loaded(load, body, model)
+    axes, loaded = face.axes_on(model), _loaded(load, body, model)
     field = load.field if isinstance(load.field, FieldFile) else None
 
     def stresses(at: Floats, areas: Floats | None = None) -> Floats:
         if field:
-            return field_stresses(field, at, face.axes(at, normals(at)), areas)
+            return field_stresses(field, at, axes(at), areas)
         if areas is None:
             return face_stresses(load, face.places(at), face.size)
         return projected_stresses(load, face.places(at), areas, face.size)
 
     def turned(at: Floats, own: Floats) -> Floats:
         own = own * [0, 1, 0] if model.is_half else own
-        return np.einsum("g,gk,gki->gi", loaded(at), own, face.axes(at, normals(at)))
+        return np.einsum("g,gk,gki->gi", loaded(at), own, axes(at))
 
     def loading_of(faces: Cells, sign: int) -> Loading:
         on = surface(points, faces)

@@ -8,8 +8,7 @@ from crackfront.analysis.inputs import Analysis, Progress, quiet, require_case
 from crackfront.analysis.uncracked import Stressed, ever_finer, uncracked_parts
 from crackfront.base.choices import own_key
 from crackfront.cases.case import Case
-from crackfront.kinds.coordinates import plane_axes
-from crackfront.kinds.crack import Crack, cracks_of
+from crackfront.kinds.crack import Crack, cracks_of, is_placed
 from crackfront.kinds.kind import body_of
 from fem.arrays import Floats, Ints, unit
 from fem.errors import blaming, require
@@ -17,6 +16,7 @@ from fem.locating import Locator
 from fem.mesh import direction_text, place
 from fem.mesh import skin as outer
 from fem.solvers import SOLVERS
+from meshing.cracks.surface import plane_axes
 from meshing.imported.skin import Skin
 from meshing.resolution import Resolution
 
@@ -54,10 +54,10 @@ def placed(case: Case, solver: str = "auto", progress: Progress | None = None) -
     """With a centre, a normal and a direction for every crack."""
     require_case(case)
     cracks = cracks_of(case)
-    if all(crack.centre for crack in cracks):
+    if all(map(is_placed, cracks)):
         return case
-    points = np.array([crack.at for crack in cracks if not crack.centre])
-    if all(crack.normal for crack in cracks):
+    points = np.array([crack.at for crack in cracks if not is_placed(crack)])
+    if all(crack.normal or crack.surface for crack in cracks):
         analysis, found = _as_given(case, solver, progress), []
         mesh = analysis.body.uncracked().model(Resolution(2), analysis.conditions).mesh
         skin = Skin(mesh.points, outer(mesh.cells))
@@ -77,7 +77,7 @@ def _near(analysis: Analysis, points: Floats) -> Stressed:
 
 
 def _placed(crack: Crack, number: int, skin: Skin, found: list[Stressed]) -> Crack:
-    if crack.centre:
+    if is_placed(crack):
         return crack
     at, (low, high) = np.array(crack.at), (skin.points.min(axis=0), skin.points.max(axis=0))
     with blaming(f"geometry.cracks[{number}]"):

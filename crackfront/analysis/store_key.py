@@ -15,6 +15,7 @@ from crackfront.cases.stress_table import StressTable
 from crackfront.formats.histories import History
 from crackfront.formats.rate_tables import Rates
 from crackfront.formats.results import Nodal
+from crackfront.formats.surface_files import SurfaceFile
 from crackfront.kinds.kind import kind_of
 from fem.errors import InputError
 from meshing.cad.description import CadFile
@@ -82,6 +83,8 @@ def _content(value: object) -> object:
             return field.points, {e.name: block for e, block in field.cells.items()}, field.values
         case FieldFile(data=PointTable() as table):
             return table.axes, table.places, table.values
+        case SurfaceFile():
+            return value.corners / value.millimetres
         case History():
             return value.names, value.factors, value.repeats
         case Rates():

@@ -44,8 +44,10 @@ def _is_given(key: str, value: Any) -> bool:
 
 def input_files(case: Case) -> list[Path]:
     """The mesh or part, and the tables, that a case was read from."""
+    cracks = getattr(case.geometry, "cracks", None)
     files = [
         getattr(case.geometry, "file", None),
+        *(crack.surface for crack in (cracks if isinstance(cracks, tuple) else ())),
         *(getattr(load, key, None) for load in case.loads for key in ("table", "field")),
         *([case.growth.sequence, getattr(case.growth.law, "file", None)] if case.growth else []),
     ]

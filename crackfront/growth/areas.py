@@ -11,7 +11,7 @@ from crackfront.growth.section import Section, Shape
 from fem.arrays import Floats
 from fem.errors import ComputeError
 from meshing.cracks.front import CrackSurface, Front, curve_through
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
 
 class CrackArea(NamedTuple):
@@ -62,16 +62,16 @@ def with_new_markers(fronts: Sequence[MarkedFront], inset: float) -> list[Marked
 
 def marked(front: Front, section: Section) -> MarkedFront:
     """A mesher's front, with even markers that have the crack to their left in the section."""
-    points = section.plane.flat(front.at(np.linspace(0, front.length, 401)))
+    points = section.surface.flat(front.at(np.linspace(0, front.length, 401)))
     points[-1] = points[0] if front.closed else points[-1]
-    way = int(np.sign(front.sense * front.surface.normal @ section.plane.normal))
+    way = int(np.sign(front.sense * front.surface.normal @ section.surface.normal))
     return MarkedFront(section, front.crack, points[::way])
 
 
 def surface_of(area: CrackArea, axes: Floats) -> CrackSurface:
     """The crack as a mesher takes it, with the axes (3, i) of the crack that it has grown from."""
-    plane = area.fronts[0].section.plane
-    own = Plane(plane.lifted(np.array(area.shape.point_on_surface().coords[0])), axes)
+    plane = area.fronts[0].section.surface
+    own = Surface(plane.lifted(np.array(area.shape.point_on_surface().coords[0])), axes)
     sense, fronts = float(np.sign(plane.normal @ own.normal)), []
     for front in area.fronts:
         curve = curve_through(plane.lifted(front.line(times=2)), front.closed)

@@ -61,7 +61,7 @@ def _other_ways(
     if geometry.kind == "part" and shapely.get_num_geometries(sections[0].shape) > 1:
         yield "the crack's plane cuts the part in several pieces, which can bend or tear apart"
     for load in map(unscaled, levels.loads):
-        yield from _by_the_load(load, geometry, sections[0].plane.normal)
+        yield from _by_the_load(load, geometry, sections[0].surface.normal)
     yield from _at_the_pin(geometry, levels, limit)
 
 

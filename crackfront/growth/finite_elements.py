@@ -143,7 +143,7 @@ class FiniteElements:
         """K on the mesh's front of this number, whose nodes lie between the markers."""
         found, bounds = refined.solved.fronts[number], refined.estimates[number]
         nodes = stations_of(found)
-        places = shapely.points(front.section.plane.flat(nodes.points))
+        places = shapely.points(front.section.surface.flat(nodes.points))
         u = shapely.line_locate_point(shapely.LineString(front.line()), places, normalized=True)
         used = np.flatnonzero(~nodes.near_surface)[: -1 if front.closed else None]
         used = used[np.argsort(u[used])]
@@ -154,7 +154,7 @@ class FiniteElements:
         return KAlong(front, size, u[used], k)
 
     def _forces(self, section: Section, areas: list[CrackArea], refined: Refined) -> Floats:
-        net, plane = yielding(section, areas, self.start.growable.is_part), section.plane
+        net, plane = yielding(section, areas, self.start.growable.is_part), section.surface
 
         def within(points: Floats) -> Mask:
             at = shapely.points(plane.flat(points))

@@ -128,7 +128,7 @@ def _fronts(section: Section, shape: Shape, crack: int, gap: float) -> Iterator[
             front = MarkedFront(section, crack, _smoothed(line, gap))
             ends = ends_of(front, 4 * gap)
             if isinstance(ends, Touch):
-                where = place(section.plane.lifted(ends.place))
+                where = place(section.surface.lifted(ends.place))
                 raise ComputeError(f"no smooth front is left once the ligament at {where} is gone")
             yield front.through(front.continued(np.linspace(ends[0], ends[1], len(front.points))))
 

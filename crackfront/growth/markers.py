@@ -51,7 +51,7 @@ class MarkedFront:
     @property
     def lifted(self) -> Floats:
         """The markers (p, i) in the body's axes."""
-        return self.section.plane.lifted(self.points)
+        return self.section.surface.lifted(self.points)
 
     @cached_property
     def at(self) -> Spline:

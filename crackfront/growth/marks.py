@@ -102,7 +102,9 @@ def outlines_of(start: Start) -> tuple[SectionOutline, ...]:
     found = []
     for section in start.sections:
         crack = min(front.crack for front in start.fronts if front.section is section)
-        origin = section.plane.flat(start.growable.charts[crack].plane.origin)
+        origin = section.surface.flat(start.growable.charts[crack].plane.origin)
         loops = tuple(loop - origin for loop in section.loops)
-        found.append(SectionOutline(section.plane.lifted(origin), section.plane.axes[::2], loops))
+        found.append(
+            SectionOutline(section.surface.lifted(origin), section.surface.axes[::2], loops)
+        )
     return tuple(found)

@@ -64,7 +64,7 @@ def _ends_before_a_jump(stage: Stage) -> bool:
         far, touch = past_the_end(stage.integrator, state, LAST_GAP)
         if not isinstance(touch, Touch):
             return False
-        apart = np.linalg.norm(touch.section.plane.lifted(touch.place) - place)
+        apart = np.linalg.norm(touch.section.surface.lifted(touch.place) - place)
         return bool(apart < state.sizes[peak] and jump_at(far, touch).fronts)
     except ComputeError:
         return False

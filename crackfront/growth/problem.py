@@ -61,7 +61,7 @@ class Problem:
         else:
             deck, front = self.start.body.deck, self.start.fronts[0]
             assert deck
-            nu = deck.material_near(front.section.plane.lifted(front.line()).mean(axis=0)).nu
+            nu = deck.material_near(front.section.surface.lifted(front.line()).mean(axis=0)).nu
         return equivalent_of(self.case, self.levels, self.cycling.spectrum, nu)
 
     @cached_property

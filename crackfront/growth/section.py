@@ -10,7 +10,7 @@ import shapely
 
 from fem.arrays import Floats
 from meshing.cracks.rim import CrackedSection
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
 Shape = Any  # any of shapely's
 
@@ -22,7 +22,7 @@ _SHARP = np.radians(20)  # a front passes a corner that turns less with no event
 @dataclass(frozen=True, eq=False)
 class Section:
     number: int
-    plane: Plane
+    surface: Surface
     shape: Shape  # in the plane's x and z
 
     @cached_property
@@ -47,9 +47,9 @@ class Section:
 def sections_of(cracks: Sequence[CrackedSection]) -> list[Section]:
     """The section of each crack. Cracks in one plane share that of the first of them."""
     found: list[Section] = []
-    for (plane, _), loops in cracks:
+    for (plane, *_), loops in cracks:
         size = np.ptp(np.vstack(loops), axis=0).max()
-        section = next((each for each in found if _coplanar(each.plane, plane, size)), None)
+        section = next((each for each in found if _coplanar(each.surface, plane, size)), None)
         if section is None:
             rings = [shapely.LineString(plane.flat(loop)) for loop in loops]
             shape = shapely.build_area(shapely.union_all(rings)).simplify(_CHORDS * size)
@@ -58,6 +58,6 @@ def sections_of(cracks: Sequence[CrackedSection]) -> list[Section]:
     return found
 
 
-def _coplanar(one: Plane, other: Plane, size: float) -> bool:
+def _coplanar(one: Surface, other: Surface, size: float) -> bool:
     apart = abs((other.origin - one.origin) @ one.normal) / size
     return bool(max(apart, np.linalg.norm(np.cross(one.normal, other.normal))) < _COPLANAR)

@@ -12,7 +12,7 @@ from crackfront.growth.section import Section, sections_of
 from crackfront.kinds.body import Body, Growable
 from crackfront.kinds.kind import body_of
 from fem.arrays import Floats
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
 
 @dataclass(frozen=True)
@@ -20,12 +20,12 @@ class Start:
     body: Body
     growable: Growable
     sections: Sequence[Section]
-    planes: Sequence[Plane]  # of each initial crack, with its own origin and axes
+    planes: Sequence[Surface]  # of each initial crack, with its own origin and axes
     fronts: Sequence[MarkedFront]
 
     def along_axes(self, front: MarkedFront, points: Floats) -> Floats:
         """Points (p, 2) of a front's section, in the x and z of the crack that it grew from."""
-        return self.growable.charts[front.crack].flat(front.section.plane.lifted(points))
+        return self.growable.charts[front.crack].flat(front.section.surface.lifted(points))
 
     def sizes(self, fronts: Sequence[MarkedFront]) -> dict[str, float]:
         """How far some fronts reach along those axes, under the names that the geometry has."""

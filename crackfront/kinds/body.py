@@ -18,6 +18,7 @@ from meshing.cracks.front import CrackSurface
 from meshing.cracks.rim import CrackedSection
 from meshing.imported.history import Along
 from meshing.imported.holding import Fixing
+from meshing.imported.skin import Skin
 from meshing.resolution import Resolution
 
 
@@ -37,6 +38,7 @@ class Growable(NamedTuple):
     has_axes: bool  # whether every front is straight or elliptical
     is_part: bool  # whether it is the user's, whose section may have pieces that are far apart
     solid: CrackedSolid | None  # unless it is a mesh
+    skin: Callable[[int], Skin] | None = None  # of the mesh's body that an initial crack is in
 
 
 class Body(ABC):

@@ -18,7 +18,7 @@ from crackfront.results.scale import Scale, elliptical_root_length, root_length
 from fem.arrays import Floats
 from fem.errors import require
 from meshing.cracks.outline import Outline
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 from meshing.swept.fill import Hole
 
 
@@ -66,7 +66,7 @@ class BoreCracks(NamedTuple):
         ways = (1, -1)[: self.number]
         origins = (way * self.radius * x + [0, 0, self.start] for way in ways)
         axes = (np.array([way * x, normal, [0, 0, 1]]) for way in ways)
-        charts = list(map(Chart, map(Plane, origins, axes)))
+        charts = list(map(Chart, map(Surface, origins, axes)))
         if self.depth and not self.front:
             return [(chart, chart.ellipse(self.length, self.depth)) for chart in charts]
         front = np.array(self.front or straight(self.length, 0, self.thickness) - [0, self.start])

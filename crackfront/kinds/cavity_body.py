@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,20 +22,21 @@ from fem.errors import require
 from fem.mesh import Mesh, corner_keys, keys_of, node_mask
 from fem.model import Model
 from fem.supports import free_directions
-from meshing.cavity.cracks import Cut, apart, cut_of, sections_on, snapped
 from meshing.cavity.dividing import Division, division_of
 from meshing.cavity.host import Host, among, held_alone, labels_of
 from meshing.cavity.model import cracked_model
-from meshing.cavity.patchwork import find
 from meshing.cavity.rounding import Rounded, rounded
+from meshing.cavity.snapping import snapped
 from meshing.cracks.front import CrackSurface
 from meshing.cracks.outline import Outline, outline_along
+from meshing.cutting.cuts import Cut, cut_of, cuts_of, sections_on
+from meshing.cutting.patchwork import find
 from meshing.imported.history import NOTHING, Step
 from meshing.imported.holding import holding, supports_of
 from meshing.imported.nodal import traction_faces
 from meshing.imported.raw import RawMesh, cells_with, in_sums, node_count
 from meshing.imported.sets import face_mask, set_cells
-from meshing.imported.skin import skin_of
+from meshing.imported.skin import Skin, skin_of, skins_of
 from meshing.imported.supported import held_or_free
 from meshing.resolution import Resolution
 
@@ -80,7 +82,9 @@ class CavityBody(FromMesh):
         if self._outlines is None:
             return held_or_free(host.model)
         if not self._grown:
-            return held_or_free(cracked_model(host, self._shared.cuts, resolution))
+            model = cracked_model(host, self._shared.cuts, resolution)
+            doubts = np.vstack([model.doubts, *(each.doubts for each in self._outlines)])
+            return held_or_free(replace(model, doubts=doubts))
         model = cracked_model(host, self._grown_cuts(), resolution, self._division)
         return held_or_free(on_given_fronts(model, self._grown))
 
@@ -94,7 +98,9 @@ class CavityBody(FromMesh):
 
     def growable(self) -> Growable:
         return growable_of(
-            self._outlines or (), lambda: [cut.cracked_section for cut in self._shared.cuts]
+            self._outlines or (),
+            lambda: [cut.cracked_section for cut in self._shared.cuts],
+            self._shared.skin_around,
         )
 
     def with_cracks(self, cracks: Sequence[CrackSurface]) -> Body:
@@ -167,30 +173,35 @@ class _Shared:
     @cached_property
     def cuts(self) -> list[Cut]:
         assert self._outlines
-        several, size = len(self._outlines) > 1, np.ptp(self.mesh.points, axis=0).max()
+        size = np.ptp(self.mesh.points, axis=0).max()
         least = min(outline.sizes.min() for outline in self._outlines)
         require(
             size <= SLENDERNESS * least,
             f"the mesh ({size:g}) can be at most {SLENDERNESS:,.0f} times a crack ({least:g})",
         )
-        return apart(
-            [
-                cut_of(
-                    self.mesh,
-                    each,
-                    sections_on(self.mesh, each),
-                    k,
-                    f"crack {k + 1}" if several else "the crack",
-                )
-                for k, each in enumerate(self._outlines)
-            ]
-        )
+        return cuts_of(self.bodies, self._outlines)
+
+    @cached_property
+    def bodies(self) -> list[Skin]:
+        return skins_of(self.mesh)
+
+    def skin_around(self, crack: int) -> Skin:
+        """That of the body which an initial crack is in."""
+        cut = self.cuts[crack]
+        inside = cut.shape.point_on_surface()
+        for skin in self.bodies[:-1]:
+            if any(each.contains(inside) for each in sections_on([skin], self._outlines[crack])):
+                return skin
+        return self.bodies[-1]
 
     def grown(self, crack: CrackSurface, number: int) -> Cut:
-        """It lies in the section of the crack that it grew from."""
-        first = self.cuts[crack.fronts[0].crack]
-        section = first.section_in(crack.surface)
-        return cut_of(self.mesh, outline_along(crack), [section], number, "the crack")
+        """A plane one lies in the section of the crack that it grew from."""
+        first, outline = self.cuts[crack.fronts[0].crack], outline_along(crack)
+        if crack.surface.is_plane:
+            sections = [first.section_in(crack.surface)]
+        else:
+            sections = sections_on([self.skin_around(crack.fronts[0].crack)], outline)
+        return cut_of(self.bodies, outline, sections, number, "the crack")
 
 
 def _loaded_nodes(raw: RawMesh, step: Step) -> Mask:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.arrays import Field, Floats, unit
+from fem.arrays import Field, Floats
+from fem.crack import face_normals
 from fem.mesh import node_mask
 from fem.model import Model
 from meshing.cracks.outline import Outline
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
 _BEYOND = np.radians(6)  # that a bent half ellipse goes on past the surface
 _POINTS = 73  # of a curve
@@ -19,7 +20,7 @@ _POINTS = 73  # of a curve
 class Chart:
     """The x and z of one crack in its plane. Around a pipe they follow the wall."""
 
-    plane: Plane  # with the origin, and the axes there
+    plane: Surface  # with the origin, and the axes there
     axis: float | None = None  # z of the point that x bends around. Then z is radial
     true_at: float = 0.0  # and x is the length of the arc at this z
 
@@ -53,7 +54,7 @@ class Chart:
 
     def outline(self, inside: Floats | tuple[float, float], *fronts: Floats) -> Outline:
         """The outline of a crack, from the x and z of a point inside it and of its fronts."""
-        plane = Plane(self.lifted(np.array(inside)), self.plane.axes)
+        plane = Surface(self.lifted(np.array(inside)), self.plane.axes)
         splines = [plane.flat(self.lifted(front)) for front in fronts]
         for spline in splines:
             if np.allclose(spline[0], spline[-1], 0, 1e-9 * np.ptp(spline)):
@@ -76,14 +77,7 @@ class Chart:
 
 def chart_at(origin: list[float], normal: list[float], z: list[float], **bent: float) -> Chart:
     axes = np.array([np.cross(normal, z), normal, z], dtype=float)
-    return Chart(Plane(np.array(origin), axes), **bent)
-
-
-def plane_axes(normals: Floats) -> Floats:
-    """A crack's x, normal and z. Its x is the body's seen in its plane, or else the body's y."""
-    axis = np.eye(3)[(np.abs(normals[..., 0]) > 0.999).astype(int)]
-    x = unit(axis - normals * np.sum(axis * normals, axis=-1, keepdims=True))
-    return np.stack([x, normals, np.cross(x, normals)], axis=-2)
+    return Chart(Surface(np.array(origin), axes), **bent)
 
 
 def _all_first(points: Floats) -> Floats:
@@ -104,6 +98,21 @@ class CrackCoordinates:
     def places(self, points: Floats) -> Floats:
         """The x, z and crack (..., 3) of points on the faces."""
         return np.concatenate([self.flat(points), self.crack(points)[..., None]], axis=-1)
+
+    def axes_on(self, model: Model) -> Field:
+        """`axes` at points of a model's cracks. They turn with the normal of a curved one."""
+        normals = face_normals(model.mesh, model.crack)
+        if not any(front.is_curved for front in model.crack.fronts):
+            return lambda points: self.axes(points, normals(points))
+
+        def turned(points: Floats) -> Floats:
+            own = normals(points)[:, None]
+            axes = self.axes(points, own[:, 0])
+            halfway = own + axes[:, 1:2]
+            shares = np.sum(axes * own, axis=2) / np.sum(halfway * own, axis=2)
+            return np.where([[0], [1], [0]], own, axes - shares[..., None] * halfway)
+
+        return turned
 
     def node_places(self, model: Model) -> Floats:
         """The same of the faces' corner nodes."""

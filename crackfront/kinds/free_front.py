@@ -107,7 +107,7 @@ def _check_inside(solid: CrackedSolid) -> None:
     low, high = corners.min(axis=0), corners.max(axis=0)
     for outline in solid.outlines:
         for spline in outline.splines:
-            points = outline.plane.lifted(spline)
+            points = outline.surface.lifted(spline)
             outside = np.linalg.norm(points - points.clip(low, high), axis=1)
             require(
                 outside.max() <= _OUTSIDE * np.ptp(spline, axis=0).max(),

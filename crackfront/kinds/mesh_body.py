@@ -7,13 +7,15 @@ import numpy as np
 from crackfront.cases.supports import fixings
 from crackfront.kinds.body import Body, BoundaryConditions, Growable
 from crackfront.kinds.cavity_body import CavityBody
-from crackfront.kinds.coordinates import CrackCoordinates, plane_axes
+from crackfront.kinds.coordinates import Chart, CrackCoordinates
 from crackfront.kinds.given_mesh import FromMesh, GivenMesh
-from fem.arrays import Floats
+from fem.arrays import Floats, unit
 from fem.crack import face_normals
 from fem.errors import InputError
+from fem.loads import surface
 from fem.model import Model
 from meshing.cracks.front import CrackSurface
+from meshing.cracks.surface import Surface, plane_axes
 from meshing.imported.history import NOTHING
 from meshing.imported.model import imported_model
 from meshing.imported.raw import RawMesh
@@ -62,6 +64,10 @@ class MeshBody(FromMesh):
     def coordinates(self, model: Model | None = None) -> CrackCoordinates:
         model = model or self._held(BoundaryConditions())[0]
         normals = face_normals(model.mesh, model.crack)
+        if any(front.is_curved for front in model.crack.fronts):
+            upper = surface(model.mesh.points, model.crack.upper)
+            mean = Surface(np.zeros(3), plane_axes(unit(-upper.areas @ upper.normals)))
+            return Chart(mean).coordinates(1.0, 1.0)
 
         def flat(points: Floats) -> Floats:
             return np.einsum("...ki,...i->...k", plane_axes(normals(points))[..., ::2, :], points)

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import PlainValidator, StrictBool, ValidationInfo, model_validator
 
+from crackfront.base.units import Units
 from crackfront.cases.case import Case
 from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.loads import DeckStep, Load
@@ -16,7 +17,7 @@ from crackfront.cases.supports import Support
 from crackfront.formats.meshes import read_mesh
 from crackfront.kinds.body import Body
 from crackfront.kinds.cavity_body import CavityBody
-from crackfront.kinds.crack import Cracks, outlines_of
+from crackfront.kinds.crack import Cracks, in_units, outlines_of, place_of
 from crackfront.kinds.deck import Deck, deck_of
 from crackfront.kinds.given_mesh import GivenMesh
 from crackfront.kinds.kind import ANY_BODY, Kind
@@ -103,6 +104,9 @@ class MeshFile(Kind):
     def has_levels(self) -> bool:
         return bool(self.cracks)
 
+    def in_units(self, units: Units | None) -> Self:
+        return self.model_copy(update={"cracks": in_units(self.cracks, units)})
+
     def body(self) -> Body:
         return _latest_body(self.model_copy(update={"supports": tuple(self.supports)}))
 
@@ -152,7 +156,7 @@ def _latest_body(geometry: MeshFile) -> Body:
     assert isinstance(geometry.file, RawMesh)
     sets = CrackSets(geometry.upper_face, geometry.lower_face, geometry.front)
     choices = geometry.supports, geometry.bonded, geometry.solid, geometry.leave_out
-    near = np.array([crack.centre or crack.at for crack in geometry.cracks or ()])
+    near = np.array([place_of(crack) for crack in geometry.cracks or ()])
     alone = near if geometry._is_partial else None
     given = GivenMesh(geometry.file, sets, *choices, geometry.smooth, alone)
     return CavityBody(given, outlines_of(geometry.cracks)) if geometry.cracks else MeshBody(given)

@@ -1,4 +1,4 @@
-"""Plane cracks in a user's CAD part."""
+"""Cracks in a user's CAD part."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,7 +16,14 @@ from crackfront.cases.spec import Vector, file_path
 from crackfront.cases.supports import Support, fixings
 from crackfront.formats.cad_files import read_cad
 from crackfront.kinds.body import Body
-from crackfront.kinds.crack import NO_CRACK, Cracks, coordinates_of, growable_of, outlines_of
+from crackfront.kinds.crack import (
+    NO_CRACK,
+    Cracks,
+    coordinates_of,
+    growable_of,
+    in_units,
+    outlines_of,
+)
 from crackfront.kinds.front_points import Points, as_points
 from crackfront.kinds.kind import ANY_BODY, Kind
 from crackfront.kinds.solid_body import SolidBody
@@ -111,7 +118,7 @@ class Part(Kind):
     def in_units(self, units: Units | None) -> Self:
         assert isinstance(self.file, CadFile)
         file = replace(self.file, millimetres=units.millimetres if units else None)
-        return self.model_copy(update={"file": file})
+        return self.model_copy(update={"file": file, "cracks": in_units(self.cracks, units)})
 
     def check_face(self, name: str) -> None:
         require(bool(self.faces), f"{name!r} is not named in geometry.faces, which is empty")
@@ -130,7 +137,7 @@ class Part(Kind):
         faces, solids = ({n: np.array(p) for n, p in d.items()} for d in (self.faces, self.solids))
         solid = CrackedSolid(self.file, outlines, faces, solids, bool(self.bonded), kept)
         return SolidBody(
-            growable_of(outlines, partial(cracked_sections, solid), solid),
+            growable_of(outlines, partial(cracked_sections, solid), solid=solid),
             partial(_meshed, solid),
             partial(coordinates_of, outlines),
             supports=tuple((name.lower(), way) for name, way in fixings(self.supports)),

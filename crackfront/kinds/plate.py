@@ -9,7 +9,7 @@ from crackfront.kinds.coordinates import Chart
 from crackfront.kinds.kind import Kind
 from crackfront.kinds.standard import Dimension, Drawing, Push, Span, dimensions_of
 from fem.arrays import Field, Floats
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 from meshing.swept.fill import Hole, Region
 
 PLATE_SYMBOLS = {"w": "width", "h": "height", "t": "thickness"}
@@ -72,4 +72,4 @@ def plate_drawing(plate: Plate, outline: Region, spans: Iterable[Span]) -> Drawi
 def plate_chart(start: float, degrees: float = 0) -> Chart:
     """Its x starts at x = `start`, and is turned toward +y. Its z is the plate's."""
     axes = np.array([[*direction(degrees), 0], [*direction(degrees + 90), 0], [0, 0, 1]])
-    return Chart(Plane(np.array([start, 0, 0]), axes))
+    return Chart(Surface(np.array([start, 0, 0]), axes))

@@ -52,14 +52,14 @@ def seen_faces(survey: Survey, toward: Floats) -> dict[int, Floats]:
 def outlines_in(plotter: Any, survey: Survey, outlines: Sequence[Outline], close: bool) -> str:
     plotter.add_mesh(_surface(survey), color=BODY, opacity=0.3)
     _edges(plotter, survey)
-    curves = [outline.plane.lifted(flat) for outline in outlines for flat in _curves(outline)]
+    curves = [outline.surface.lifted(flat) for outline in outlines for flat in _curves(outline)]
     for curve in curves:
         plotter.add_mesh(pv.lines_from_points(curve), color=CRACK, line_width=4, lighting=False)
     centres = np.array([outline.centre for outline in outlines])
     plotter.add_points(centres, color=CRACK, point_size=10, render_points_as_spheres=True)
-    _, normal, z = outlines[0].plane.axes
+    _, normal, z = outlines[0].surface.axes
     if not close:
-        _look(plotter, survey, normal + 0.6 * z + 0.4 * outlines[0].plane.axes[0], *curves)
+        _look(plotter, survey, normal + 0.6 * z + 0.4 * outlines[0].surface.axes[0], *curves)
         return "not meshed: the part, and in red each crack's outline and centre"
     own = np.vstack([curves[0], centres[:1]])
     middle, size = (own.min(axis=0) + own.max(axis=0)) / 2, np.linalg.norm(np.ptp(own, axis=0))

@@ -18,7 +18,7 @@ from crackfront.analysis.refinement import refine
 from crackfront.analysis.run import analyse, result_of
 from crackfront.cases.case import Case, all_loads, load_cases
 from crackfront.growth.grow import life_of
-from crackfront.kinds.crack import cracks_of
+from crackfront.kinds.crack import cracks_of, is_placed
 from crackfront.results.life import Life
 from crackfront.results.result import Result
 from fem.errors import ComputeError, InputError
@@ -61,8 +61,8 @@ def _results(job: Job) -> Sequence[Result | Life]:
     cases = job.cases.values()
     if any(case.growth for case in cases):
         return [life_of(case, job.fronts) for case in cases]
-    is_placed = all(crack.centre for case in cases for crack in cracks_of(case))  # or by its loads
-    if is_placed and (len(cases) > 1 or job.contacts):
+    are_placed = all(is_placed(crack) for case in cases for crack in cracks_of(case))
+    if are_placed and (len(cases) > 1 or job.contacts):
         analyses = [analysis_of(case) for case in cases]
         if _can_share(analyses):
             return _together(analyses, job.contacts)

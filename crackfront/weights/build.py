@@ -22,7 +22,6 @@ from crackfront.results.diagnostics import left_out_warning, warn_of
 from crackfront.weights.data import Frames, MeshWeights, WeightData
 from crackfront.weights.weights import Weights
 from fem.arrays import Field, Floats
-from fem.crack import face_normals
 from fem.errors import require
 from postproc.cod import in_modes
 from postproc.fitting import cleaning
@@ -82,7 +81,7 @@ def weight_data(case: Case, solver: str, progress: Progress | None) -> WeightDat
 def _frames(face: CrackCoordinates, solved: SolvedMesh) -> Frames:
     assert solved.weights is not None
     points, model = solved.weights.points, solved.solution.model
-    return Frames(points, face.axes(points, face_normals(model.mesh, model.crack)(points)))
+    return Frames(points, face.axes_on(model)(points))
 
 
 def _mesh_weights(

@@ -10,6 +10,7 @@ from fem.arrays import Ints
 from fem.model import Model
 from meshing.cad import sizes
 from meshing.cad.assembly import cracked_body
+from meshing.cad.curved import curved_skin
 from meshing.cad.description import CrackedSolid
 from meshing.cad.imprint import Imprint, imprint
 from meshing.cad.interfaces import named_cells
@@ -43,7 +44,27 @@ class Settings(NamedTuple):
 
 def attempt(cracked: CrackedSolid, resolution: Resolution, settings: Settings) -> Model:
     """CAD cuts the cracks into the solid and gives its skin. Insertion then builds the cells."""
-    options = {
+    with gmsh_model(options_for(resolution, settings)) as gmsh:
+        solid, name = cracked_body(gmsh, cracked), gmsh.model.getCurrent()
+        if cracked.is_plain:
+            imprinted = imprint(solid, cracked, settings.whole_planes or settings.mirrored)
+            cracks = [crack_of(edges.rim, number) for number, edges in enumerate(imprinted.cracks)]
+            skin = _skin(solid, imprinted, cracks, resolution, settings)
+        else:
+            imprinted, detail = (
+                imprint(solid, replace(cracked, outlines=()), False),
+                settings.detail,
+            )
+            skin, cracks = curved_skin(solid, imprinted, cracked.outlines, resolution, detail)
+        model, regions = inserted(gmsh, skin, cracks, resolution, settings.rosettes, settings.width)
+        gmsh.model.setCurrent(name)
+        solids = named_cells(solid, model.mesh, regions, imprinted.solids)
+    mesh = replace(model.mesh, points=model.mesh.points / solid.scale)
+    return replace(model, mesh=mesh, solids=solids, notes=(*solid.notes, *model.notes))
+
+
+def options_for(resolution: Resolution, settings: Settings) -> dict[str, float]:
+    return OPTIONS | {
         "Mesh.Algorithm": settings.algorithm,
         "Mesh.MeshSizeFromCurvature": round(_AROUND / settings.detail / resolution.step**0.5),
         "Mesh.MeshSizeFromPoints": 0,
@@ -52,16 +73,6 @@ def attempt(cracked: CrackedSolid, resolution: Resolution, settings: Settings) -
         "Mesh.LcIntegrationPrecision": 1e-3,
         "Mesh.OptimizeThreshold": 0.4,
     }
-    with gmsh_model(OPTIONS | options) as gmsh:
-        solid, name = cracked_body(gmsh, cracked), gmsh.model.getCurrent()
-        imprinted = imprint(solid, cracked, settings.whole_planes or settings.mirrored)
-        cracks = [crack_of(edges.rim, number) for number, edges in enumerate(imprinted.cracks)]
-        skin = _skin(solid, imprinted, cracks, resolution, settings)
-        model, regions = inserted(gmsh, skin, cracks, resolution, settings.rosettes, settings.width)
-        gmsh.model.setCurrent(name)
-        solids = named_cells(solid, model.mesh, regions, imprinted.solids)
-    mesh = replace(model.mesh, points=model.mesh.points / solid.scale)
-    return replace(model, mesh=mesh, solids=solids, notes=(*solid.notes, *model.notes))
 
 
 def _skin(

@@ -70,6 +70,10 @@ class CrackedSolid:
     solid: Floats | None = None  # a point in the one to keep, with those that are named
 
     @property
+    def is_plain(self) -> bool:
+        return all(outline.is_plain for outline in self.outlines)
+
+    @property
     def is_part(self) -> bool:
         """Or else it is a built-in kind's, whose pieces and cracks hold no surprise."""
         return isinstance(self.shape, CadFile)

@@ -14,7 +14,7 @@ from meshing.cad.snapping import snapped
 from meshing.cad.solid import Solid
 from meshing.cracks.outline import Outline
 from meshing.cracks.rim import Rim
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
 _SAMPLES = np.linspace(0, 1, 513)  # along an edge
 _STEP = 0.02  # of an open front's length: the first step in looking for the surface beyond it
@@ -25,7 +25,7 @@ Entities = list[tuple[int, int]]
 class CrackEdges(NamedTuple):
     """A crack in OpenCASCADE, by the edges around it."""
 
-    plane: Plane
+    surface: Surface
     fronts: list[Floats]  # many points (p, i) of each; a closed one repeats its first
     curves: list[int]  # the number of the outline's curve that each front lies on
     mouth: dict[int, Floats]  # many points of each edge on the surface
@@ -34,7 +34,7 @@ class CrackEdges(NamedTuple):
 
     @property
     def rim(self) -> Rim:
-        return Rim(self.plane, self.fronts, self.curves, list(self.mouth.values()))
+        return Rim(self.surface, self.fronts, self.curves, list(self.mouth.values()))
 
 
 class Imprint(NamedTuple):
@@ -74,7 +74,9 @@ def imprint(solid: Solid, cracked: CrackedSolid, whole_planes: bool) -> Imprint:
     }
     tools = [tool_of(solid, outline) for outline in outlines]
     planes = [
-        whole_plane(solid, each.plane) for each in outlines if whole_planes and each.encloses_centre
+        whole_plane(solid, each.surface)
+        for each in outlines
+        if whole_planes and each.encloses_centre
     ]
     solids = [(3, tag) for tag in solid.volumes()]
     volume = sum(occ.getMass(*each) for each in solids)
@@ -101,7 +103,7 @@ def imprint(solid: Solid, cracked: CrackedSolid, whole_planes: bool) -> Imprint:
             else f"{where} misses the part, which reaches {solid.extent}",
         )
         chosen = _nearest(solid, inner, skin_edges.union(*curves), outline, where)
-        cracks.append(_edges(solid, chosen, curves, skin_edges, interfaces, outline.plane, where))
+        cracks.append(_edges(solid, chosen, curves, skin_edges, interfaces, outline.surface, where))
     _check_apart(solid, cracks)
     found = {
         name: {face for spot in each for face in pieces_of(solid, spot)}
@@ -112,7 +114,7 @@ def imprint(solid: Solid, cracked: CrackedSolid, whole_planes: bool) -> Imprint:
 
 
 def tool_of(solid: Solid, outline: Outline) -> Tool:
-    occ, plane = solid.gmsh.model.occ, outline.plane
+    occ, plane = solid.gmsh.model.occ, outline.surface
     if not outline.encloses_centre:
         curves = [[(1, tag) for tag in _spline(solid, plane.lifted(x))] for x in outline.splines]
         return Tool([whole_plane(solid, plane)], curves)
@@ -125,7 +127,7 @@ def tool_of(solid: Solid, outline: Outline) -> Tool:
     return Tool([(2, occ.addPlaneSurface([occ.addCurveLoop([curve])]))], [])
 
 
-def whole_plane(solid: Solid, plane: Plane) -> tuple[int, int]:
+def whole_plane(solid: Solid, plane: Surface) -> tuple[int, int]:
     middle = solid.box.mean(axis=0)
     middle -= (middle - plane.origin) @ plane.normal * plane.normal
     axes = {"zAxis": list(plane.normal), "xAxis": list(plane.axes[0])}
@@ -176,7 +178,7 @@ def _edges(
     curves: list[set[int]],
     skin_edges: set[int],
     interfaces: set[int],
-    plane: Plane,
+    plane: Surface,
     where: str,
 ) -> CrackEdges:
     """The edges around a crack's `faces`. `interfaces` are faces, and `curves` sets of edges."""

@@ -9,7 +9,7 @@ from fem.mesh import node_mask
 from meshing.cad.description import Blocks, CrackedSolid, Frustum, Prism
 from meshing.cad.solid import Solid
 from meshing.cad.triangles import Triangles
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
 _SAME = 1e-12  # of the solid's size
 _ON_FACE = 1e-6  # of that size
@@ -17,7 +17,7 @@ _ON_FACE = 1e-6  # of that size
 
 def is_mirrored(cracked: CrackedSolid) -> bool:
     """It is judged by the solid's description. No measure of a CAD file could make it certain."""
-    blocks, (first, *others) = cracked.shape, (outline.plane for outline in cracked.outlines)
+    blocks, (first, *others) = cracked.shape, (outline.surface for outline in cracked.outlines)
     if not isinstance(blocks, Blocks) or np.abs(first.normal).sum() > 1 + _SAME:
         return False
     near, ends = _SAME * np.ptp(blocks.corners), np.sort(blocks.corners[:, 2])[[0, -1]]
@@ -46,7 +46,7 @@ def _marks(shape: Frustum | Prism) -> Floats:
     return np.c_[shape.corners, np.tile(np.isin(range(len(shape.profile)), shape.arcs), 2)]
 
 
-def face_images(solid: Solid, faces: list[int], plane: Plane) -> dict[int, int]:
+def face_images(solid: Solid, faces: list[int], plane: Surface) -> dict[int, int]:
     """For each face above a plane that has cut the solid, one below that its image lies on."""
     near, found = _ON_FACE * solid.size, {}
     for face in faces:
@@ -61,7 +61,7 @@ def face_images(solid: Solid, faces: list[int], plane: Plane) -> dict[int, int]:
     return found
 
 
-def with_images(upper: Triangles, images: dict[int, int], plane: Plane) -> Triangles:
+def with_images(upper: Triangles, images: dict[int, int], plane: Surface) -> Triangles:
     """The halves share the nodes of the edges that only one triangle of each has."""
     size, sides = (
         len(upper.points),

@@ -3,6 +3,8 @@
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from fem.errors import ComputeError
 from fem.model import Model
 from meshing.cad.attempt import Settings, attempt
@@ -25,6 +27,7 @@ def cad_model(cracked: CrackedSolid, resolution: Resolution) -> Model:
     model = _meshed(cracked, resolution)
     return replace(
         model,
+        doubts=np.vstack([model.doubts, *(outline.doubts for outline in cracked.outlines)]),
         notes=(*model.notes, *(extents(model) if cracked.is_part and cracked.outlines else ())),
     )
 
@@ -35,7 +38,10 @@ def _meshed(cracked: CrackedSolid, resolution: Resolution) -> Model:
     # A pin's contact wants fine cells on one side only.
     by_half = (
         [Settings(mirrored=True)]
-        if cracked.outlines and is_mirrored(cracked) and not resolution.contacts
+        if cracked.outlines
+        and cracked.is_plain
+        and is_mirrored(cracked)
+        and not resolution.contacts
         else []
     )
     for settings in (*by_half, *ATTEMPTS):

@@ -6,7 +6,7 @@ import numpy as np
 
 from meshing.cad.solid import Solid
 from meshing.cracks.outline import Outline
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
 _SHIFT = 1e-3  # of the crack's smaller size, that it may move
 _TILT = 2e-3  # radians that it may turn
@@ -20,7 +20,7 @@ def snapped(solid: Solid, outline: Outline) -> Outline:
     near = [np.empty((0, 3))]
     for edge in solid.edges(solid.skin()):
         if solid.to_box(1, edge, outline.centre) < reach:
-            local = (solid.along(edge, _SAMPLES) - outline.centre) @ outline.plane.axes.T
+            local = (solid.along(edge, _SAMPLES) - outline.centre) @ outline.surface.axes.T
             level = np.abs(local[:, 1]) < shift + _TILT * np.linalg.norm(local, axis=1)
             if level.all() and solid.to_edge(edge, outline.centre) < reach:
                 near.append(local)
@@ -33,9 +33,11 @@ def snapped(solid: Solid, outline: Outline) -> Outline:
     left = np.abs(terms @ shares - heights).max()
     if np.abs(shares).max() > 1 or left > 10 * _EXACT * solid.size:
         return outline
-    normal = np.array([-_TILT * shares[1], 1, -_TILT * shares[2]]) @ outline.plane.axes
-    frame, signs = np.linalg.qr(np.array([normal, outline.plane.axes[0], outline.plane.axes[2]]).T)
+    normal = np.array([-_TILT * shares[1], 1, -_TILT * shares[2]]) @ outline.surface.axes
+    frame, signs = np.linalg.qr(
+        np.array([normal, outline.surface.axes[0], outline.surface.axes[2]]).T
+    )
     axes = (frame * np.sign(np.diag(signs))).T[[1, 0, 2]]
     return replace(
-        outline, plane=Plane(outline.centre + shift * shares[0] * outline.plane.normal, axes)
+        outline, surface=Surface(outline.centre + shift * shares[0] * outline.surface.normal, axes)
     )

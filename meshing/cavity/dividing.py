@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 
 from fem.arrays import Mask
 from fem.mesh import chosen, node_mask
-from meshing.cavity.cracks import Cut
 from meshing.cavity.host import Host
+from meshing.cutting.cuts import Cut
 from meshing.imported.raw import in_sums
 
 LARGE = 50_000  # nodes, from which a mesh is worth dividing

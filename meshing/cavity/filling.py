@@ -31,13 +31,7 @@ def filling(
 ) -> tuple[Model, Ints]:
     """As `inserted` gives them. The scale is a power of 2, so that nodes come back exactly."""
     scale = float(2 ** np.round(np.log2(_WORKING_SIZE / np.ptp(skin.points, axis=0).max())))
-    skin = skin._replace(
-        points=scale * skin.points,
-        volume=scale**3 * skin.volume,
-        largest=scale * skin.largest,
-        end_sizes=[[scale * size for size in each] for each in skin.end_sizes],
-        place=lambda points: place(points / scale),
-    )
+    skin = skin.scaled(scale)._replace(place=lambda points: place(points / scale))
     cracks = [crack.scaled(scale) for crack in cracks]
     with gmsh_model(_OPTIONS) as gmsh:
         model, regions = inserted(gmsh, skin, cracks, resolution, rosettes, width)

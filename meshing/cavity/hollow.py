@@ -25,8 +25,8 @@ from fem.mesh import (
     place,
     skin,
 )
-from meshing.cavity.cracks import Cut
 from meshing.cavity.host import Host, among
+from meshing.cutting.cuts import Cut
 
 _ROOM = 0.8  # of a crack's smaller size, that is cleared around its fronts for the rosettes,
 _CELLS = 8  # but no more than so many radii of the cells there
@@ -56,7 +56,7 @@ def cavities(host: Host, cuts: Sequence[Cut], reach: float) -> list[Cavity]:
     must_stay = np.concatenate([inner[block].any(axis=1) for block in cells.values()])
     near = np.zeros(len(radii), dtype=bool)
     for cut in cuts:
-        gaps = _distances(cut, centres, (1 + reach + _CELLS) * radii)
+        gaps = cut.distances(centres, (1 + reach + _CELLS) * radii)
         _check_clear(host, cut, inner & node_mask(chosen(cells, gaps < _TOO_NEAR * radii), size))
         near |= gaps < (1 + reach) * radii
         for front in cut.crack.fronts:
@@ -83,22 +83,12 @@ def _inside(cut: Cut) -> Floats:
     return cut.crack.surface.lifted(shapely.get_coordinates(cut.shape.point_on_surface())[0])
 
 
-def _distances(cut: Cut, points: Floats, most: Floats) -> Floats:
-    """To the crack. They may be infinite where they are over `most`."""
-    flat, heights = cut.crack.surface.flat(points), cut.crack.surface.heights(points)
-    low, high = np.reshape(cut.shape.bounds, (2, 2))
-    near = np.hypot(np.linalg.norm(flat - flat.clip(low, high), axis=1), heights) <= most
-    rough, gaps = cut.shape.simplify(1e-3 * (high - low).min()), np.full(len(points), np.inf)
-    gaps[near] = np.hypot(shapely.distance(rough, shapely.points(flat[near])), heights[near])
-    return gaps
-
-
 def _check_clear(host: Host, cut: Cut, blocking: Mask) -> None:
     """Some anchored nodes inside the body are `blocking`. Here those of its surface are added."""
     points, plane, size = host.mesh.points, cut.crack.surface, cut.size
     own = np.flatnonzero(host.anchored)
     blocking = blocking.copy()
-    blocking[own] |= _distances(cut, points[own], np.full(len(own), size)) < _CLEAR * size
+    blocking[own] |= cut.distances(points[own], np.full(len(own), size)) < _CLEAR * size
     rim = shapely.segmentize(cut.shape.boundary.simplify(1e-3 * size), cut.shape.length / 500)
     lines = host.fixed_edges(host.skin.faces)
     if fixed := gather(
@@ -108,9 +98,9 @@ def _check_clear(host: Host, cut: Cut, blocking: Mask) -> None:
         blocking[found.shapes[np.flatnonzero(found.outside < _CLEAR)].indices] = True
     for words, nodes in host.anchors.items():
         if len(own := points[nodes & blocking]):
-            nearest = own[_distances(cut, own, np.full(len(own), np.inf)).argmin()]
+            nearest = own[cut.distances(own, np.full(len(own), np.inf)).argmin()]
             raise InputError(
-                f"the crack at {place(plane.origin)} all but touches {words} at {place(nearest)}, "
+                f"the crack at {place(plane.centre)} all but touches {words} at {place(nearest)}, "
                 "which cannot be carried over to new cells. Move the crack, or make the mesh "
                 "finer there"
             )
@@ -119,11 +109,11 @@ def _check_clear(host: Host, cut: Cut, blocking: Mask) -> None:
 def _check_regions(host: Host, cut: Cut, regions: Ints, locate: Locator) -> None:
     for front in cut.crack.fronts if np.ptp(regions) else ():
         points = front.at(np.linspace(0.002, 0.998, 200) * front.length)
-        aside = 1e-3 * front.size * np.array([1, -1])[:, None, None] * front.surface.normal
+        aside = 1e-3 * front.size * np.array([1, -1])[:, None, None] * front.surface.normals(points)
         own = regions[locate((points + aside).reshape(-1, 3)).cells]
         require(
             not np.ptp(own),
-            f"the crack at {place(front.surface.origin)} has a front that lies on or crosses the "
+            f"the crack at {place(front.surface.centre)} has a front that lies on or crosses the "
             "boundary between two materials, or of cells that bear a load of their own, at "
             f"{place(points[np.argmax(own != own[0]) % len(points)])}. K is not defined there",
         )

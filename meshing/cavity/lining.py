@@ -1,144 +1,45 @@
 """A cavity's surface as the triangles that insertion starts from."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from scipy.spatial import KDTree
 
-from fem.arrays import Field, Floats
-from fem.elements import PYRAMID13, QUAD8
-from fem.errors import ComputeError
-from fem.mesh import chosen, node_mask, pair_keys, place, volume
-from meshing.cavity.carrier import FIXED, Layout
+from fem.elements import PYRAMID13
+from fem.mesh import chosen, keys_of, volume
 from meshing.cavity.hollow import Cavity
-from meshing.cavity.host import Host
-from meshing.cavity.mouths import SAME, mouth_of, with_mouth
-from meshing.cavity.patchwork import Patchwork, find
-from meshing.cavity.remeshing import Remesher
-from meshing.cracks.front import Front
-from meshing.insertion.room import least_gap
-from meshing.insertion.sizes import CLEAR, GROWTH, LEVELLING, end_size
+from meshing.cavity.host import Host, held_all_over
+from meshing.cutting.carrier import Layout, layout_of
+from meshing.cutting.lining import Shell, cut_skin
+from meshing.imported.kinks import kink_angles
+from meshing.imported.skin import Skin
 from meshing.insertion.skin import CutSkin
 from meshing.resolution import Resolution
 
-_TURN = np.radians(30)  # that an edge may span at level 1, as on a CAD part
-_BESIDE = 0.6  # the triangles beside an edge that stays, over its length
+_UNLIKE = 0.9  # the distance between the projectors of two faces that are held in other ways
+_FACETED = np.radians(35)  # the most that an interface turns where it has no edge
+
+
+def cavity_layout(host: Host, cavity: Cavity) -> Layout:
+    faces = Skin(cavity.points, cavity.faces)
+    (pairs, hinges), keys = faces.hinges, keys_of(host.skin.faces)
+    order = np.argsort(keys)
+    own = order[np.searchsorted(keys, keys_of(cavity.faces), sorter=order).clip(max=len(keys) - 1)]
+    labels = np.where(cavity.is_interface, -1, host.labels[own])[pairs]
+    assert host.model.supports
+    held = held_all_over(host.model.supports.held, cavity.faces)[pairs]
+    is_smooth = np.where(
+        cavity.is_interface[pairs[:, 0]],
+        kink_angles(faces)[0] < _FACETED,
+        ~host.sharp[hinges[:, 2]],
+    )
+    is_smooth &= labels[:, 0] == labels[:, 1]
+    is_smooth &= np.linalg.norm(held[:, 0] - held[:, 1], axis=(1, 2)) < _UNLIKE
+    panels = 1 + faces.patches(is_smooth)
+    return layout_of(cavity.points, cavity.faces, panels, np.r_[hinges[is_smooth, 2], cavity.nodes])
 
 
 def lining_of(
     host: Host, cavity: Cavity, layout: Layout, resolution: Resolution, detail: float
 ) -> CutSkin:
-    """`detail` multiplies the angle that an edge may span."""
-    fronts = [front for cut in cavity.cuts for front in cut.crack.fronts]
-    at_ends = [_end_sizes(front, cavity, layout, resolution) for front in fronts]
-    inner = node_mask(
-        layout.panels[cavity.is_interface], 1 + len(layout.panels) + len(layout.curves)
-    )
-    work, walls = _first_triangles(cavity, layout), cavity.lines
-    if cavity.faces:
-        least = min(
-            [*np.concatenate(at_ends), *(GROWTH * resolution.step * least_gap(f) for f in fronts)]
-        )
-        size = _sizes(fronts, at_ends, cavity.points[walls[:, :2]], least, resolution.step)
-        planes = [cut.crack.surface for cut in cavity.cuts]
-        remesher = Remesher(
-            layout.carrier, planes, size, least, _TURN * detail * resolution.step**0.5
-        )
-        work = remesher.refined(work)
-        for number, cut in enumerate(cavity.cuts):
-            work = with_mouth(work, remesher, cut, number, inner)
-        work = remesher.improved(remesher.refined(remesher.improved(work, 2)), 2)
-        _check_unfolded(work, remesher)
-        middles = remesher.middles(work)
-    else:
-        middles = np.empty((len(work.edges), 3))
-    own = find(pair_keys(walls[:, :2]), pair_keys(work.edges))
-    middles[own >= 0] = cavity.points[walls[own[own >= 0], 2]]
-
-    nodes = np.c_[work.triangles, len(work.points) + work.edges_of]
-    used, triangles = np.unique(nodes, return_inverse=True)
-    numbers = range(len(cavity.cuts))
-    crossings = (work.lines[(work.levels == k) & inner[work.carriers]] for k in numbers)
+    shell = Shell(*(getattr(cavity, name) for name in Shell._fields))
     taken = volume(cavity.points, chosen(host.mesh.cells, cavity.cells))
-    return CutSkin(
-        np.vstack([work.points, middles])[used],
-        triangles.reshape(nodes.shape),
-        work.panels,
-        inner[work.panels],
-        mouths=[np.searchsorted(used, mouth_of(work, k, inner)) for k in numbers],
-        crossings=[np.searchsorted(used, lines) for lines in crossings],
-        named={
-            str(panel): {panel} for panel in np.unique(work.panels[~inner[work.panels]]).tolist()
-        },
-        volume=taken - volume(cavity.points, {PYRAMID13: cavity.pyramids}),
-        largest=float(np.linalg.norm(np.subtract(*work.points[work.edges.T]), axis=1).max()),
-        end_sizes=at_ends,
-        place=place,
-        fixed=np.searchsorted(used, len(work.points) + np.flatnonzero(own >= 0)),
-    )
-
-
-def _first_triangles(cavity: Cavity, layout: Layout) -> Patchwork:
-    """The host's own, and two for each quadrilateral."""
-    points, start = cavity.points, 0
-    triangles, panels = [cavity.walls[:, :3]], [np.full(len(cavity.walls), FIXED)]
-    for element, block in cavity.faces.items():
-        own, start = layout.panels[start : start + len(block)], start + len(block)
-        if element is QUAD8:
-            diagonals = np.linalg.norm(points[block[:, :2]] - points[block[:, 2:4]], axis=2)
-            turned = (diagonals[:, 0] > (1 + 1e-9) * diagonals[:, 1])[:, None]
-            block = np.where(turned, block[:, [1, 2, 3, 0]], block[:, :4])
-            triangles.append(block[:, [2, 3, 0]])
-            panels.append(own)
-        triangles.append(block[:, :3])
-        panels.append(own)
-    fixed = cavity.lines
-    lines = np.vstack([fixed, layout.lines])[:, :2]
-    return Patchwork(
-        points,
-        layout.corners | node_mask(cavity.nodes, len(points)),
-        np.vstack(triangles),
-        np.concatenate(panels),
-        lines,
-        np.r_[np.full(len(fixed), FIXED), layout.curves],
-        np.full(len(lines), -1),
-    )
-
-
-def _end_sizes(front: Front, cavity: Cavity, layout: Layout, resolution: Resolution) -> list[float]:
-    sizes, curves = [], np.unique(layout.curves)
-    for end, point in enumerate(front.at(front.ends)):
-        feet = layout.carrier(np.tile(point, (len(curves), 1)), curves).points
-        gaps = np.linalg.norm(
-            np.vstack([feet, cavity.points[layout.corners], cavity.points[cavity.nodes]]) - point,
-            axis=1,
-        )
-        clear = CLEAR * gaps[gaps > SAME * front.size]
-        sizes.append(float(clear.min(initial=end_size(front, end, resolution, place))))
-    return sizes
-
-
-def _sizes(
-    fronts: Sequence[Front], at_ends: list[list[float]], fixed: Floats, least: float, step: float
-) -> Field:
-    """As on a CAD part, but no smaller than suits the `fixed` edges (e, 2, i) nearby."""
-    tree = KDTree(np.vstack([front.points[::4] for front in fronts]))
-    ends, own = np.vstack([f.at(f.ends) for f in fronts]), np.concatenate(at_ends)
-    lengths = np.r_[np.linalg.norm(fixed[:, 0] - fixed[:, 1], axis=1), 0]
-    walls = KDTree(fixed.mean(axis=1))
-
-    def size(points: Floats) -> Floats:
-        away, (gaps, wall) = tree.query(points, eps=0.1)[0], walls.query(points)
-        beside = np.minimum(_BESIDE * lengths[wall] - GROWTH * gaps, away)
-        by_ends = own - LEVELLING * np.linalg.norm(points[..., None, :] - ends, axis=-1)
-        return np.max([GROWTH * step * away, beside, by_ends.max(axis=-1, initial=least)], axis=0)
-
-    return size
-
-
-def _check_unfolded(work: Patchwork, remesher: Remesher) -> None:
-    corners = work.points[work.triangles[work.panels != FIXED]]
-    normals = remesher.carrier(corners.mean(axis=1), work.panels[work.panels != FIXED]).normals
-    spans = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    for folded in corners[np.sum(spans * normals, axis=1) <= 0][:1]:
-        raise ComputeError(f"the surface's new triangles fold near {place(folded)}")
+    skin = cut_skin(shell, layout, cavity.cuts, resolution, detail)
+    return skin._replace(volume=taken - volume(cavity.points, {PYRAMID13: cavity.pyramids}))

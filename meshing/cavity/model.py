@@ -10,16 +10,14 @@ import numpy as np
 from fem.errors import ComputeError
 from fem.mesh import chosen, node_mask
 from fem.model import Model
-from meshing.cavity.carrier import layout_of
-from meshing.cavity.cracks import Cut
 from meshing.cavity.dividing import Division
 from meshing.cavity.filling import filling
 from meshing.cavity.hollow import Cavity, cavities
 from meshing.cavity.host import Host
-from meshing.cavity.lining import lining_of
+from meshing.cavity.lining import cavity_layout, lining_of
 from meshing.cavity.splicing import Filled, filled, spliced
-from meshing.cracks.front import CrackSurface
 from meshing.cracks.meshed import extents
+from meshing.cutting.cuts import Cut
 from meshing.resolution import Resolution
 from meshing.workers import SECONDS, isolated
 
@@ -75,10 +73,13 @@ def _filled(
     host: Host, cavity: Cavity, resolution: Resolution, settings: Settings, seconds: float
 ) -> Filled:
     """Insertion numbers the cracks of a cavity from 0, and the case has its own numbers."""
-    layout, numbers = layout_of(host, cavity), [cut.crack.fronts[0].crack for cut in cavity.cuts]
+    layout, numbers = (
+        cavity_layout(host, cavity),
+        [cut.crack.fronts[0].crack for cut in cavity.cuts],
+    )
     skin = lining_of(host, cavity, layout, resolution, settings.detail)
     cracks = [
-        CrackSurface(crack.surface, tuple(replace(front, crack=k) for front in crack.fronts))
+        crack._replace(fronts=tuple(replace(front, crack=k) for front in crack.fronts))
         for k, (crack, *_) in enumerate(cavity.cuts)
     ]
     model, regions = isolated(

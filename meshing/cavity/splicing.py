@@ -17,11 +17,11 @@ from fem.locating import Locator
 from fem.mesh import Cells, Mesh, chosen, gather, inverted, joined, keys_of, node_mask, place
 from fem.model import Interior, Model
 from fem.supports import Supports, free_directions, sliding_on
-from meshing.cavity.carrier import FIXED, Layout
 from meshing.cavity.dividing import Division
 from meshing.cavity.hollow import Cavity
 from meshing.cavity.host import Host, held_all_over
-from meshing.cavity.patchwork import find
+from meshing.cutting.carrier import FIXED, Layout
+from meshing.cutting.patchwork import find
 from meshing.imported.holding import mirrors_of
 from meshing.imported.model import with_mirrors
 from meshing.imported.skin import Skin

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline, PPoly
 
 from fem.arrays import Floats, lengths_along, unit
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
 _EVEN = 800  # samples along a front
 _RAMP = np.geomspace(1e-7, 0.02, 100)  # and more toward each end, as shares of its length
@@ -21,13 +21,14 @@ class Front:
     Places on it are given by the length s along it.
     """
 
-    surface: Plane
+    surface: Surface
     at: PPoly  # gives the points (p, i) at s
     sense: float  # +1 where e3 points the way that s rises, and -1 otherwise
     closed: bool
     crack: int = 0  # the number of the case's crack that it bounds
     curve: int = 0  # its number among the fronts or outlines by which that crack was given
     mouths: tuple[Floats, ...] = ()  # the way that the mouth leaves each end, once that is known
+    tilts: Floats | None = None  # the angles at its samples by which e1 is turned toward e2
 
     @property
     def length(self) -> float:
@@ -50,7 +51,13 @@ class Front:
     def axes(self, s: Floats) -> Floats:
         """The axes (3, p, i): e1 is the direction of growth, e2 the normal, and e3 = e1 x e2."""
         e2, e3 = self.surface.normals(self.at(s)), self.sense * unit(self.at(s, 1))
-        return np.array([np.cross(e2, e3), e2, e3])
+        if self.surface.is_plane:
+            return np.array([np.cross(e2, e3), e2, e3])
+        e1 = unit(np.cross(e2, e3))
+        if self.tilts is not None:
+            angles = np.interp(s, self.s, self.tilts)[:, None]
+            e1 = np.cos(angles) * e1 + np.sin(angles) * np.cross(e3, e1)
+        return np.array([e1, np.cross(e3, e1), e3])
 
     def inward(self, end: int) -> Floats:
         """The tangent that leads into the body from its first (0) or its last (1) end."""
@@ -74,7 +81,7 @@ class Front:
         """At each sample, the radius of the largest circle that touches the curve there alone."""
         others = self.at(self.length * (np.arange(_EVEN // 2) + 0.31) / (_EVEN // 2))
         chords = others - self.points[:, None]
-        across = np.abs(np.einsum("pqi,pi->pq", chords, self.axes(self.s)[0]))
+        across = np.hypot(*np.einsum("pqi,api->apq", chords, self.axes(self.s)[:2]))
         return np.min(np.sum(chords**2, axis=2) / (2 * across + 1e-300), axis=1, initial=1e300)
 
     def scaled(self, factor: float) -> "Front":
@@ -85,12 +92,14 @@ class Front:
 class CrackSurface(NamedTuple):
     """One crack. It is the part of its surface that the fronts cut off around the origin."""
 
-    surface: Plane
+    surface: Surface
     fronts: tuple[Front, ...]
+    creases: tuple[Floats, ...] = ()  # the points (p, i) of kinks that the cells' edges follow
 
     def scaled(self, factor: float) -> "CrackSurface":
         fronts = tuple(front.scaled(factor) for front in self.fronts)
-        return CrackSurface(self.surface.scaled(factor), fronts)
+        creases = tuple(factor * line for line in self.creases)
+        return CrackSurface(self.surface.scaled(factor), fronts, creases)
 
 
 def curve_through(points: Floats, closed: bool) -> PPoly:

@@ -28,11 +28,13 @@ def extents(model: Model) -> Iterator[str]:
 
 
 def nearest_crack(model: Model) -> Callable[[Floats], Ints]:
-    """From points (..., i) in the cracks' planes to the number of the crack that each is on."""
+    """From points (..., i) on the cracks to the number of the crack that each is on."""
     points, lines = model.mesh.points, edges(model.crack.upper)
     labels = components(np.vstack([lines[:, :2], lines[:, 1:]]), len(points))
     fronts = {front.crack: front for front in model.crack.fronts}.values()
-    cracks = [(KDTree(points[labels == labels[f.nodes[0]]]), f.upward) for f in fronts]
+    cracks = [
+        (KDTree(points[labels == labels[f.nodes[0]]]), f.upward * (not f.is_curved)) for f in fronts
+    ]
 
     def nearest(at: Floats) -> Ints:
         gaps = [

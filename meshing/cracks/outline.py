@@ -3,26 +3,36 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from fem.arrays import Floats
 from meshing.cracks.front import CrackSurface
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Shape, Surface
 
 
 @dataclass(frozen=True)
 class Outline:
     """Curves that are cut into a solid to make a crack. They need not end on its surface.
 
-    The crack is the piece of the section that they cut off around the plane's origin.
+    The crack is the piece of the section that they cut off around the surface's origin.
+    A user's surface has an `area` instead, and its curves are the smooth stretches of its rim.
     """
 
-    plane: Plane
+    surface: Surface
     half_axes: tuple[float, float] | None = None  # of an ellipse, along x and z
     splines: tuple[Floats, ...] = ()  # or else the x and z (p, 2) of points on each curve
+    area: Shape | None = None
+    doubt: float = 0  # the angle by which its triangles leave its slope at the front in doubt
+    plane: Surface | None = None  # in which its sizes are measured, if that is not its surface's
 
     @property
     def centre(self) -> Floats:
-        return self.plane.origin
+        return self.surface.centre
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is curves in a plane, which CAD can cut."""
+        return self.surface.is_plane and self.area is None
 
     @property
     def sizes(self) -> Floats:
@@ -39,11 +49,17 @@ class Outline:
         turns = np.sum(np.angle(points[1:] * points[:-1].conj())) / (2 * np.pi)
         return bool(points[0] == points[-1] and abs(turns) > 0.5)
 
+    @property
+    def doubts(self) -> Floats:
+        """As `Model.doubts`. All of the front feels it."""
+        return np.array([[*self.centre, 100 * self.sizes.max(), self.doubt]])[: bool(self.doubt)]
+
     def scaled(self, factor: float) -> "Outline":
         return Outline(
-            self.plane.scaled(factor),
+            self.surface.scaled(factor),
             self.half_axes and (factor * self.half_axes[0], factor * self.half_axes[1]),
             tuple(factor * spline for spline in self.splines),
+            self.area and shapely.transform(self.area, lambda x: factor * x),
         )
 
 

@@ -7,13 +7,13 @@ import numpy as np
 from fem.arrays import Floats
 from meshing.cracks.front import CrackSurface, Front, curve_through
 from meshing.cracks.order import along_s, by_falling_x
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
 
 class Rim(NamedTuple):
     """The lines around a crack, each as many points (p, i)."""
 
-    plane: Plane
+    surface: Surface
     fronts: list[Floats]  # a closed one repeats its first point
     curves: list[int]  # the number of the outline's curve that each front lies on
     mouth: list[Floats]
@@ -27,7 +27,7 @@ class CrackedSection(NamedTuple):
 
 
 def crack_of(edges: Rim, number: int) -> CrackSurface:
-    plane = edges.plane
+    plane = edges.surface
     rim = [plane.flat(line) for line in (*edges.fronts, *edges.mouth)]
     segments = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in rim])
     fronts = []

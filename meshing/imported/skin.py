@@ -9,7 +9,7 @@ from scipy import sparse
 from fem.arrays import Floats, Ints, Mask, unit
 from fem.elements import QUAD8, TRIANGLE6
 from fem.locating import in_boxes, nearest_weights
-from fem.mesh import Cells, chosen, components, edges_of_each, node_mask, place, skin
+from fem.mesh import Cells, chosen, components, edges, edges_of_each, node_mask, place, skin
 from meshing.imported.raw import RawMesh, corners_in_turn
 
 OPPOSED = np.cos(np.radians(140))
@@ -146,6 +146,14 @@ class Skin:
 @lru_cache(maxsize=1)
 def skin_of(raw: RawMesh) -> Skin:
     return Skin(raw.points, skin(raw.cells))
+
+
+def skins_of(raw: RawMesh) -> list[Skin]:
+    """That of each body. Bodies that are only tied share no nodes."""
+    lines, faces = edges(raw.cells), skin_of(raw).faces
+    bodies = components(np.vstack([lines[:, :2], lines[:, 1:]]), len(raw.points))
+    labels = bodies[skin_of(raw).corners[:, 0]]
+    return [Skin(raw.points, chosen(faces, labels == body)) for body in np.unique(labels)]
 
 
 def is_among(faces: Ints, others: Ints) -> Mask:

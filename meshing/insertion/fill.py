@@ -1,4 +1,4 @@
-"""Gmsh's straight cells inside given boundaries: triangles in a plane, tetrahedra in the body."""
+"""Gmsh's straight cells inside given boundaries: triangles on a crack, tetrahedra in the body."""
 
 from typing import Any
 
@@ -8,14 +8,14 @@ import shapely
 from fem.arrays import Floats, Ints
 from fem.errors import ComputeError
 from fem.mesh import components
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Shape, Surface
 from meshing.gmsh_model import cells_of, node_table
-from meshing.insertion.sizes import Size, set_sizes
+from meshing.insertion.sizes import Size, seen_flat, set_sizes
 from meshing.insertion.skin import Nodes
 
 
-def plane_triangles(
-    gmsh: Any, nodes: Nodes, plane: Plane, rim: Ints, across: Ints, size: Size
+def crack_triangles(
+    gmsh: Any, nodes: Nodes, surface: Surface, rim: Ints, across: Ints, size: Size
 ) -> Ints:
     """The triangles (t, 3) inside loops of segments (l, 2), with edges along those `across`."""
     used, segments = nodes.compacted(np.vstack([rim, across]))
@@ -23,7 +23,7 @@ def plane_triangles(
     if np.any(np.unique(pairs, return_counts=True)[1] != 2):
         raise ComputeError("the rim of the crack touches itself")
     gmsh.model.add("crack")
-    geo, flat = gmsh.model.geo, plane.flat(nodes.points[used])
+    geo, flat = gmsh.model.geo, surface.flat(nodes.points[used])
     for tag, (x, z) in enumerate(flat, 1):
         geo.addPoint(x, z, 0, tag=tag)
     lines = np.array([geo.addLine(*ends) for ends in (segments + 1).tolist()])
@@ -33,20 +33,23 @@ def plane_triangles(
     outer_first = sorted(set(labels[pairs[:, 0]]), key=lambda label: flat[labels == label, 0].min())
     own = [labels[pairs[:, 0]] == label for label in outer_first]
     loops = [geo.addCurveLoop(around[each], reorient=True) for each in own]
-    for piece in _pieces([flat[pairs[each]] for each in own]):
-        geo.addPlaneSurface([loops[number] for number in piece])
+    areas = np.array([shapely.build_area(shapely.multilinestrings(flat[pairs[x]])) for x in own])
+    pieces = {geo.addPlaneSurface([loops[k] for k in each]): each[0] for each in _pieces(areas)}
     geo.synchronize()
-    if len(inner):
-        gmsh.model.mesh.embed(1, inner, 2, 1)
-    set_sizes(gmsh, lambda at, own: size(tuple(plane.lifted(np.array(at[:2]))), own))
+    for tag, outer in pieces.items():
+        within = shapely.contains_xy(areas[outer], *flat[segments[len(rim) :]].mean(axis=1).T)
+        if within.any():
+            gmsh.model.mesh.embed(1, inner[within], 2, tag)
+    set_sizes(gmsh, seen_flat(size, surface, flat))
     gmsh.model.mesh.generate(2)
     tags = [gmsh.model.mesh.getNodes(0, point + 1)[0][0] for point in range(len(used))]
-    return _numbers(nodes, plane.lifted(node_table(gmsh)[:, :2]), tags, used)[cells_of(gmsh, 2, 3)]
+    return _numbers(nodes, surface.lifted(node_table(gmsh)[:, :2]), tags, used)[
+        cells_of(gmsh, 2, 3)
+    ]
 
 
-def _pieces(loops: list[Floats]) -> list[list[int]]:
-    """The numbers of each piece's outer loop and of its holes. A loop is its segments (l, 2, 2)."""
-    areas = np.array([shapely.build_area(shapely.multilinestrings(loop)) for loop in loops])
+def _pieces(areas: Shape) -> list[list[int]]:
+    """The numbers of each piece's outer loop and of its holes. `areas` are what each encloses."""
     within = shapely.contains_properly(areas[:, None], areas[None])  # Shapely 2.1 needs two views
     depths = within.sum(axis=0)
     holes = within & (depths == depths[:, None] + 1)

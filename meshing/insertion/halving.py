@@ -11,17 +11,17 @@ from fem.arrays import Floats, Ints, Mask
 from fem.errors import ComputeError
 from fem.mesh import Cells, Mesh, node_mask, pair_keys, select, skin
 from fem.symmetry import Mirror, mirror_of, reflect
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 from meshing.insertion.skin import CutSkin
 from meshing.insertion.tube import Tube
 
 
-def upper_skin(cut: CutSkin, plane: Plane) -> CutSkin:
+def upper_skin(cut: CutSkin, plane: Surface) -> CutSkin:
     half = cut.chosen(_is_above(cut.points, plane, cut.triangles[:, :3]))
     return half._replace(volume=cut.volume / 2)
 
 
-def upper_tube(tube: Tube, points: Floats, plane: Plane) -> Tube:
+def upper_tube(tube: Tube, points: Floats, plane: Surface) -> Tube:
     cells = select(tube.cells, lambda block: _is_above(points, plane, block))
     used = node_mask(cells or tube.line, len(points))[tube.lengthwise].all(axis=1)
     return tube._replace(
@@ -32,7 +32,7 @@ def upper_tube(tube: Tube, points: Floats, plane: Plane) -> Tube:
     )
 
 
-def _is_above(points: Floats, plane: Plane, cells: Ints) -> Mask:
+def _is_above(points: Floats, plane: Surface, cells: Ints) -> Mask:
     return plane.heights(points[cells].mean(axis=1)) > 0
 
 
@@ -44,7 +44,7 @@ def open_edges(triangles: Ints) -> Ints:
 
 
 def made_whole(
-    half: Mesh, sheets: Cells, ligament: Mask, plane: Plane
+    half: Mesh, sheets: Cells, ligament: Mask, plane: Surface
 ) -> tuple[Mesh, Cells, Cells, Mirror]:
     """The mesh with its image, the upper and the lower faces of its cracks, and the mirror.
 

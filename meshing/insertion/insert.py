@@ -13,7 +13,8 @@ from fem.mesh import Cells, gather, select, skin
 from fem.model import Model
 from meshing.cracks.front import CrackSurface, Front
 from meshing.insertion import sizes
-from meshing.insertion.fill import plane_triangles, tetrahedra
+from meshing.insertion.bending import crease_edges, tilted
+from meshing.insertion.fill import crack_triangles, tetrahedra
 from meshing.insertion.halving import open_edges, upper_skin, upper_tube
 from meshing.insertion.patches import EndPatch, end_patch
 from meshing.insertion.quadratic import LinearCells, quadratic_model
@@ -30,6 +31,7 @@ from meshing.insertion.tube import (
 from meshing.resolution import Resolution
 
 _MOST_SEGMENTS = 1000  # of a front. Each brings some 1,400 unknowns
+_BEFORE_A_KINK = 1.2  # the room, over the distance to it. No pyramid lies on that side
 
 
 def inserted(
@@ -51,6 +53,7 @@ def inserted(
     tubes, patches = [], []
     for front, room, at_ends in zip(fronts, _rooms(gmsh, cut, cracks), cut.end_sizes, strict=True):
         radii, ends = width * _radii(cut, front, room), _end_nodes(cut, front)
+        front = tilted(front, resolution.radii(1)[0] * radii.clip(min(at_ends, default=0)))
         if not rosettes or (its_patches := _patches(cut, front, ends)) is None:
             tubes.append(bare_front(nodes, front, radii, ends, min(at_ends, default=0), resolution))
         else:
@@ -60,18 +63,22 @@ def inserted(
     rest = cut.chosen(kept)
 
     # Triangles cover each crack, from its mouth to the backs of its tubes.
-    size, covers = _sizes(nodes, cut, tubes, resolution), []
+    size, covers, creases = _sizes(nodes, cut, tubes, resolution), [], []
     for number, crack in enumerate(cracks):
         lines = [(tube.line, tube.back) for tube in tubes if tube.front.crack == number]
-        rim, across = _rim(cut.mouths[number], lines), cut.crossings[number]
-        covers.append(plane_triangles(gmsh, nodes, crack.surface, rim, across, size))
+        creases.append(crease_edges(nodes, crack.creases, cut.mouths[number], size))
+        rim, across = (
+            _rim(cut.mouths[number], lines),
+            np.r_[cut.crossings[number], creases[-1].edges],
+        )
+        covers.append(crack_triangles(gmsh, nodes, crack.surface, rim, across, size))
 
     # Tetrahedra fill what is left between the skin and the tubes, or the upper half of that.
     fill = _filled_by_half if cut.is_mirrored else _filled
     made = fill(gmsh, nodes, rest, tubes, covers, size)
 
     # The cells get their mid-side nodes, and the cracks are opened.
-    model, regions = quadratic_model(made)
+    model, regions = quadratic_model(made._replace(creases=creases))
     notes = tuple(
         f"Front {number} has no rosette, but quarter-point tetrahedra. So it has no COD or VCCT."
         for number, tube in enumerate(tubes, 1)
@@ -98,15 +105,18 @@ def _filled_by_half(
     cut, tubes = upper_skin(cut, plane), [upper_tube(tube, nodes.points, plane) for tube in tubes]
     walls = np.vstack([cut.triangles[:, :3], *(tube.facets for tube in tubes), *covers])
     rim = open_edges(walls)
-    ligament = plane_triangles(gmsh, nodes, plane, rim, rim[:0], size)
+    ligament = crack_triangles(gmsh, nodes, plane, rim, rim[:0], size)
     filling = tetrahedra(gmsh, nodes, np.vstack([walls, ligament]), walls[:0], size)
     return LinearCells(nodes.points, cut, tubes, covers, filling, ligament)
 
 
 def _rooms(gmsh: Any, cut: CutSkin, cracks: Sequence[CrackSurface]) -> list[Floats]:
-    """At the samples of each front, the room to the skin, to other fronts and to other cracks."""
+    """At each front's samples, the room to the skin, to kinks, and to other fronts and cracks."""
     fronts = [front for crack in cracks for front in crack.fronts]
     rooms = [np.full(len(front.s), np.inf) for front in fronts]
+    for front, room in zip(fronts, rooms, strict=True):
+        for line in cracks[front.crack].creases:
+            np.minimum(room, _BEFORE_A_KINK * KDTree(line).query(front.points)[0], out=room)
     for number, crack in enumerate(cracks if len(cracks) > 1 else ()):
         triangles = _rough_triangles(gmsh, cut, crack, cut.mouths[number])
         for front, room in zip(fronts, rooms, strict=True):
@@ -127,7 +137,7 @@ def _rough_triangles(gmsh: Any, cut: CutSkin, crack: CrackSurface, mouth: Ints) 
         line = nodes.add(front.at(np.linspace(0, front.length, 65)))
         line[[0, -1]] = line[0] if front.closed else _end_nodes(cut, front)
         rim.append(segments_of(line))
-    found = plane_triangles(gmsh, nodes, crack.surface, np.vstack(rim), mouth[:0], lambda _, h: h)
+    found = crack_triangles(gmsh, nodes, crack.surface, np.vstack(rim), mouth[:0], lambda _, h: h)
     return nodes.points[found]
 
 

@@ -5,14 +5,17 @@ import numpy as np
 from fem.arrays import Floats, Ints, Mask
 from fem.crack import parted
 from fem.errors import ComputeError
-from fem.mesh import Cells, Mesh, components, corner_keys, edges_of_each, node_mask
+from fem.mesh import Cells, Mesh, components, corner_keys, edges_of_each, node_mask, touching
+from meshing.cracks.surface import Surface
 
 
-def opened(mesh: Mesh, faces: Cells, on_front: Mask, normal: Floats) -> tuple[Mesh, Cells, Cells]:
+def opened(mesh: Mesh, faces: Cells, on_front: Mask, surface: Surface) -> tuple[Mesh, Cells, Cells]:
     """The mesh with copies of the faces' nodes below them, and the upper and lower faces."""
     on_crack = node_mask(faces, len(mesh.points))
     split = on_crack & ~on_front
-    below = _below(mesh, on_crack, split, (mesh.points - mesh.points[split.argmax()]) @ normal)
+    near, heights = node_mask(touching(mesh.cells, split), len(split)), np.zeros(len(split))
+    heights[near] = surface.heights(mesh.points[near])
+    below = _below(mesh, on_crack, split, heights)
     whole, upper, lower = parted(mesh, split, on_crack & on_front, below)
     if not all(len(side.get(e, ())) == len(b) for side in (upper, lower) for e, b in faces.items()):
         raise ComputeError("the tetrahedra do not follow the crack")

@@ -1,6 +1,6 @@
 """From cells that have only corners to a checked model, with its cracks open."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,11 +13,14 @@ from fem.errors import ComputeError
 from fem.mesh import Cells, Mesh, gather, inverted, joined, node_mask, pair_keys, skin, volume
 from fem.model import Model
 from fem.symmetry import Mirror
+from meshing.cracks.tangents import on_tangents
+from meshing.insertion.bending import Creases, middles_on
 from meshing.insertion.curving import freedoms, unfolded
 from meshing.insertion.halving import made_whole
 from meshing.insertion.opening import opened, regions_between
 from meshing.insertion.skin import CutSkin
 from meshing.insertion.tube import Tube, segments_of
+from meshing.loose import with_middles
 
 _NUMBERING = (LINE3, WEDGE15, HEX20, TRIANGLE6, QUAD8, PYRAMID13, TET10)  # whose nodes come first
 _VOLUME = 3e-3  # the share of the body's volume by which the mesh's may differ
@@ -32,6 +35,7 @@ class LinearCells(NamedTuple):
     crack_triangles: Sequence[Ints]  # of each crack
     tetrahedra: Ints
     ligament: Ints = np.empty((0, 3), np.int64)  # its triangles, where all this is the upper half
+    creases: Sequence[Creases] = ()
 
 
 def quadratic_model(made: LinearCells) -> tuple[Model, Ints]:
@@ -55,6 +59,11 @@ def quadratic_model(made: LinearCells) -> tuple[Model, Ints]:
     collars = node_mask(skin(mesh.cells), len(points)) & ~node_mask(outer, len(points))
     free = freedoms(points, cells[TRIANGLE6], faces, fixed | collars)
     mesh = replace(mesh, points=unfolded(points, cells[TET10], free, fixed))
+    chains = [np.r_[line[:, ::2].ravel(), line[-1, 1]] for line in lines]
+    for tube, chain in zip(made.tubes, chains, strict=True):
+        if not (tube.cells or tube.front.surface.is_plane):
+            sheet = {TRIANGLE6: triangles[tube.front.crack]}
+            mesh = replace(mesh, points=on_tangents(mesh, chain, _normals(tube), sheet))
     mesh = with_quarter_points(mesh, on_front)
     _check(made.skin, mesh, outer[~made.skin.is_interface])
     regions = regions_between(mesh.cells, outer[made.skin.is_interface, :3])
@@ -77,12 +86,17 @@ def quadratic_model(made: LinearCells) -> tuple[Model, Ints]:
         raise ComputeError(f"the crack misses its front near {made.skin.place(mesh.points[node])}")
 
     fronts = []
-    for tube, line in zip(made.tubes, lines, strict=True):
-        chain = np.r_[line[:, ::2].ravel(), line[-1, 1]]
-        front = make_front(mesh, chain, (upper, lower), tube.front.surface.normal)
+    for tube, chain in zip(made.tubes, chains, strict=True):
+        front = make_front(mesh, chain, (upper, lower), _normals(tube))
         fronts.append(replace(front, crack=tube.front.crack, curve=tube.front.curve))
     crack = MeshedCrack(upper, lower, tuple(fronts), RINGS)
     return Model(mesh, crack, mirrors, grading="fronts"), regions
+
+
+def _normals(tube: Tube) -> Floats:
+    """The one of a plane crack, or those at the front's nodes."""
+    surface = tube.front.surface
+    return surface.normal if surface.is_plane else tube.front.axes(with_middles(tube.s))[1]
 
 
 def _opened(
@@ -94,14 +108,14 @@ def _opened(
     for number, own in enumerate(triangles):
         its = [k for k, tube in enumerate(tubes) if tube.front.crack == number]
         sheet = gather([(TRIANGLE6, own), *((QUAD8, strips[k]) for k in its)])
-        normal = tubes[its[0]].front.surface.normal
-        mesh, above, below = opened(mesh, sheet, node_mask(lines, len(mesh.points)), normal)
+        surface = tubes[its[0]].front.surface
+        mesh, above, below = opened(mesh, sheet, node_mask(lines, len(mesh.points)), surface)
         upper, lower = joined(upper, above), joined(lower, below)
     return mesh, upper, lower
 
 
 def _with_middles(made: LinearCells) -> tuple[Floats, Cells]:
-    """Quadratic cells on the nodes that are used. Only the skin's and the tubes' edges curve."""
+    """Quadratic cells on the nodes that are used. Edges on the skin, cracks and tubes curve."""
     triangles, tubes = made.skin.triangles, made.tubes
     parts = [
         {
@@ -122,7 +136,8 @@ def _with_middles(made: LinearCells) -> tuple[Floats, Cells]:
     ends = [numbers[block][:, element.edges].reshape(-1, 2) for element, block in linear.items()]
     keys, first, edges = np.unique(pair_keys(np.vstack(ends)), True, True)
     middles = made.points[used][np.vstack(ends)[first]].mean(axis=1)
-    curved = [(triangles[:, TRIANGLE6.edges], made.points[triangles[:, 3:]])]
+    curved = [*_on_cracks(made), *made.creases]
+    curved.append((triangles[:, TRIANGLE6.edges], made.points[triangles[:, 3:]]))
     for pairs, places in curved + [(tube.lengthwise, tube.middles) for tube in tubes]:
         own = np.searchsorted(keys, pair_keys(numbers[pairs].reshape(-1, 2)))
         middles[own] = places.reshape(-1, 3)
@@ -133,6 +148,14 @@ def _with_middles(made: LinearCells) -> tuple[Floats, Cells]:
         )
     }
     return np.vstack([made.points[used], middles]), cells
+
+
+def _on_cracks(made: LinearCells) -> Iterator[tuple[Ints, Floats]]:
+    """The edges (e, 2) on curved cracks, and the places of their mid-side nodes."""
+    for tube in (each for each in made.tubes if not each.front.surface.is_plane):
+        sheets = {QUAD8: tube.crack_faces, TRIANGLE6: made.crack_triangles[tube.front.crack]}
+        for pairs in (block[:, e.edges].reshape(-1, 2) for e, block in sheets.items()):
+            yield pairs, middles_on(tube.front.surface, made.points[pairs])
 
 
 def _split(block: Ints, like: Sequence[Ints]) -> list[Ints]:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, unit
 from fem.errors import require
 from meshing.cracks.front import Front
+from meshing.cracks.surface import Surface
 from meshing.insertion.room import GRAZING, least_gap
 from meshing.resolution import Resolution
 
@@ -18,10 +19,12 @@ Size = Callable[[Point, float], float]
 
 # These hold at level 1. Larger numbers give fewer unknowns and a larger error.
 GROWTH = 0.5  # a cell's size over its distance from a front
-_DETAIL = 0.1  # however curved a face is, its triangles need be no smaller, over that distance
+DETAIL = 0.1  # however curved a face is, its triangles need be no smaller, over that distance
 _UNCRACKED, _FINEST = 0.5, 0.02  # with no crack, the range of sizes over the usual largest
 LEVELLING = 0.05  # how fast triangles may shrink away from an end, above a shallow front
 _END = 1.0  # the triangles at the end of a front, over the depth at which tips are read
+_BEND = 0.3  # radians that a triangle may span on a curved crack,
+_SHARPEST = 0.25  # unless it would be smaller than this share of its usual size
 CLEAR = 0.6  # the triangles at an end, over the distance to an edge that does not run through it
 
 
@@ -59,7 +62,7 @@ def on_the_skin(
 
     def size(point: Point, by_curvature: float) -> float:
         away = nearest(point)[0]
-        wanted = min(GROWTH * step * away, largest, max(by_curvature, _DETAIL * detail * away))
+        wanted = min(GROWTH * step * away, largest, max(by_curvature, DETAIL * detail * away))
         return max(wanted, least, *(own - LEVELLING * dist(point, end) for end, own in ends))
 
     return size
@@ -74,6 +77,28 @@ def inside(largest: float, stations: Floats, sizes: Floats, radii: Floats, step:
         return float(min(own, largest, first[k] + GROWTH * step * max(0, away - within[k])))
 
     return size
+
+
+def seen_flat(size: Size, surface: Surface, rim: Floats) -> Size:
+    """The sizes on a crack within some points (p, 2), in the x and z of its surface.
+
+    They are smaller where it is steep, and where it bends.
+    """
+    if surface.is_plane:
+        return lambda at, own: size(tuple(surface.lifted(np.array(at[:2]))), own)
+    step = 1e-4 * np.ptp(rim, axis=0).max()
+    around = step * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
+
+    def flat_size(at: Point, own: float) -> float:
+        found = surface.relief(at[:2] + around)
+        point = surface.origin + np.array([at[0], found[0, 0], at[1]]) @ surface.axes
+        normals, wanted = unit(np.c_[np.ones(5), found[:, 1:]]), size(tuple(point), own)
+        # Beside a crease, one of the two ways along each axis stays on the same panel.
+        turn = np.linalg.norm(normals[1:] - normals[0], axis=1).reshape(2, 2).min(axis=0).max()
+        bent = max(_BEND * step / max(turn, 1e-300), _SHARPEST * wanted)
+        return float(min(wanted * np.sqrt(normals[0, 0]), bent))
+
+    return flat_size
 
 
 def nearest_of(points: Floats) -> Callable[[Point], tuple[float, int]]:

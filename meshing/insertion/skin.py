@@ -26,6 +26,14 @@ class CutSkin(NamedTuple):
     is_mirrored: bool = False  # whether it is its own image in the one plane of its cracks
     fixed: Ints = np.empty(0, np.int64)  # the mid-side nodes that must stay just where they are
 
+    def scaled(self, factor: float) -> "CutSkin":
+        return self._replace(
+            points=factor * self.points,
+            volume=factor**3 * self.volume,
+            largest=factor * self.largest,
+            end_sizes=[[factor * size for size in each] for each in self.end_sizes],
+        )
+
     def chosen(self, kept: Mask) -> "CutSkin":
         """With only these triangles."""
         triangles, faces, is_interface = (

@@ -13,6 +13,7 @@ from fem.arrays import Floats, Ints
 from fem.elements import PYRAMID13
 from fem.mesh import Cells, joined
 from meshing.cracks.front import Front
+from meshing.insertion.bending import bent
 from meshing.insertion.patches import EndPatch
 from meshing.insertion.skin import Nodes
 from meshing.loose import PRISMS, grid, with_middles
@@ -32,6 +33,7 @@ class Tube(NamedTuple):
     """Its cells and faces are given by their corner nodes."""
 
     front: Front
+    s: Floats  # (station)
     line: Ints  # (station), the nodes of the front
     back: Ints  # (station), the nodes at which the tube's wall meets the crack's face
     sizes: Floats  # (station), of the cells next to the tube
@@ -67,7 +69,7 @@ def bare_front(
     points = front.at(with_middles(s))
     line, own = nodes.add(points[::2]), np.interp(s, front.s, sizes)
     line[[0, -1]] = line[0] if front.closed else ends
-    return Tube(front, line, line, own, 0 * own, segments_of(line), points[1::2], {})
+    return Tube(front, s, line, line, own, 0 * own, segments_of(line), points[1::2], {})
 
 
 def rosette(
@@ -86,7 +88,8 @@ def rosette(
     line = front.at(with_middles(s))
     for end, patch in enumerate(patches):
         line[-end] = nodes.points[patch.centre]
-    points = line[:, None] + _offsets(front, s, round_radii, blends, patches, disc)
+    offsets = _offsets(front, s, round_radii, blends, patches, disc)
+    points = line[:, None] + bent(front, with_middles(s), offsets, disc, rings)
     numbers = nodes.add(points[::2])  # (station, node of the disc)
     numbers[-1] = numbers[0] if front.closed else numbers[-1]
     for end, patch in enumerate(patches):
@@ -105,6 +108,7 @@ def rosette(
     outer = round_radii + np.dot([patch.radius for patch in patches], blends)
     return Tube(
         front,
+        s,
         line=numbers[:, centre],
         back=wall[:, 0],
         sizes=np.sqrt(np.gradient(s) * outer * 2 * np.pi / sectors),

@@ -20,9 +20,9 @@ from crackfront.growth.splines import spline
 from crackfront.growth.start import start_of
 from crackfront.growth.touches import Touch, ends_of, meeting, moved_by
 from crackfront.handbook.formulas import kink_angle
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
 
-WALL = Section(0, Plane(np.zeros(3), np.eye(3)), shapely.box(-20, 0, 20, 4))
+WALL = Section(0, Surface(np.zeros(3), np.eye(3)), shapely.box(-20, 0, 20, 4))
 
 
 def ellipse(a, c, start=0, end=180, at=(0, 0), count=61, crack=0):

@@ -1,7 +1,6 @@
 """The section of a mesh on a plane, true to its quadratic faces."""
 
 from functools import cache
-from typing import Any
 
 import numpy as np
 import shapely
@@ -10,9 +9,7 @@ from scipy.spatial import KDTree
 from fem.arrays import Floats, Ints
 from fem.elements import QUAD8, Element
 from fem.mesh import Cells, components, pair_keys
-from meshing.cracks.surface import Plane
-
-Shape = Any  # any of shapely's
+from meshing.cracks.surface import Shape, Surface
 
 LEVEL = 1e-11  # of the mesh's size: a node that is no higher is in the plane
 _PARTS = 4  # of a face's edge, at whose ends the height is asked
@@ -20,7 +17,7 @@ _BISECTIONS = 44
 _HALVINGS = 12  # of a segment, at most
 
 
-def section_of(points: Floats, faces: Cells, plane: Plane, slack: float) -> Shape:
+def section_of(points: Floats, faces: Cells, plane: Surface, slack: float) -> Shape:
     """In the plane's x and z, to within `slack`. A face that lies in the plane is no part of it."""
     heights, size = plane.heights(points), float(np.abs(points).max())
     heights[np.abs(heights) < LEVEL * size] = 0
@@ -54,7 +51,7 @@ def _below(flat: Floats, heights: Floats, faces: Cells, slack: float, size: floa
 
 
 @cache
-def _grid(element: Element) -> Floats:
+def grid_of(element: Element) -> Floats:
     """Small triangles (t, 3, 2) over the reference face."""
     lower = np.array([(i, j) for i in range(_PARTS) for j in range(_PARTS)])[:, None]
     triangles = np.vstack([lower + [(0, 0), (1, 0), (0, 1)], lower + [(1, 1), (0, 1), (1, 0)]])
@@ -70,7 +67,7 @@ def _at(element: Element, values: Floats, at: Floats) -> Floats:
 
 def _crossings(element: Element, block: Ints, heights: Floats, size: float) -> tuple[Ints, Floats]:
     """For each segment, its face's nodes and the reference points (2, 2) of its ends."""
-    grid, nodal = _grid(element), heights[block]
+    grid, nodal = grid_of(element), heights[block]
     near = np.abs(nodal).min(axis=1) <= np.ptp(nodal, axis=1)
     block = block[near]
     own = (nodal[near] @ element.shape.values(grid.reshape(-1, 2)).T).reshape(-1, len(grid), 3)

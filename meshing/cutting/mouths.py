@@ -8,30 +8,32 @@ import shapely
 from fem.arrays import Floats, Ints, Mask
 from fem.errors import ComputeError
 from fem.mesh import node_mask, place
-from meshing.cavity.carrier import FIXED
-from meshing.cavity.cracks import Cut
-from meshing.cavity.patchwork import Patchwork, split
-from meshing.cavity.remeshing import Remesher
-from meshing.cavity.section import LEVEL
+from meshing.cutting.carrier import FIXED
+from meshing.cutting.cuts import Cut
+from meshing.cutting.patchwork import Patchwork, split
+from meshing.cutting.remeshing import Remesher
+from meshing.cutting.section import LEVEL
 from meshing.insertion.room import nearest_on_segments
 
 SAME = 1e-4  # of a front's size: an end that is no further from a corner is at that corner
 _NEAR = 0.3  # of an edge's length: a node that is no further from a front's end is moved there
 _ROUND_OFF = 1e-6  # of that size
 _SECANTS = 6
+_LEAST_SHARE = 0.03  # of a bracket, that a secant cuts off on a curved crack
 
 
 def with_mouth(
     work: Patchwork, remesher: Remesher, cut: Cut, number: int, inner: Mask
 ) -> Patchwork:
     """With lines of the level `number` where the crack meets a panel. Some panels are `inner`."""
+    work = _with_kinks(work, remesher, cut)
     work = _with_level_lines(
         _cut_by_plane(_levelled(work, cut), remesher, cut), remesher, cut, number
     )
     work = remesher.improved(_repinned(work), 1)
     for front in cut.crack.fronts:
         for end in front.at(front.ends):
-            work = _with_node(work, number, end, SAME * front.size)
+            work = _with_node(work, work.lines[work.levels == number], end, SAME * front.size)
 
     own = np.flatnonzero(work.levels == number)
     middles = remesher.onto(
@@ -56,17 +58,36 @@ def mouth_of(work: Patchwork, number: int, inner: Mask) -> Ints:
     return work.lines[(work.levels == number) & ~inner[work.carriers]]
 
 
+def _with_kinks(work: Patchwork, remesher: Remesher, cut: Cut) -> Patchwork:
+    """With a pinned node wherever a crease reaches the mouth."""
+    ends = np.reshape([line[[0, -1]] for line in cut.crack.creases], (-1, 3))
+    on_mouth = shapely.dwithin(cut.mouth, shapely.points(cut.crack.surface.flat(ends)), _on(cut))
+    for end in ends[on_mouth]:
+        edges, near = work.edges[work.labels[0] != FIXED], SAME * cut.size
+        gaps = _gaps(work, edges, end) + 10 * near * (work.line_of(edges) >= 0)
+        work = _with_node(work, edges[[gaps.argmin()]], end, near)
+    return remesher.improved(work, 1) if on_mouth.any() else work
+
+
+def _on(cut: Cut) -> float:
+    """How far from a crack's surface round-off can keep a point of it."""
+    return (_ROUND_OFF if cut.crack.surface.is_plane else SAME) * cut.size
+
+
 def _levelled(work: Patchwork, cut: Cut) -> Patchwork:
     """Nodes that round-off alone keeps out of the plane would leave edges of no length."""
     plane = cut.crack.surface
     heights = plane.heights(work.points) * ~work.pinned
-    heights[np.abs(heights) > _ROUND_OFF * cut.size] = 0
+    heights[np.abs(heights) > _on(cut)] = 0
     return replace(work, points=work.points - np.outer(heights, plane.normal))
 
 
 def _heights(work: Patchwork, cut: Cut) -> Floats:
     heights = cut.crack.surface.heights(work.points)
-    return heights * (np.abs(heights) > LEVEL * np.abs(work.points).max())
+    if cut.crack.surface.is_plane:
+        return heights * (np.abs(heights) > LEVEL * np.abs(work.points).max())
+    # Two panels may miss each other a little, at the nodes where creases end.
+    return heights * (np.abs(heights) > _on(cut) * np.where(work.pinned, 10, 1))
 
 
 def _is_near(cut: Cut, points: Floats, ends: Floats) -> Mask:
@@ -80,13 +101,15 @@ def _cut_by_plane(work: Patchwork, remesher: Remesher, cut: Cut) -> Patchwork:
     own = np.flatnonzero((heights.prod(axis=1) < 0) & (carriers != FIXED))
     ends, heights, plane = work.points[work.edges[own]], heights[own], cut.crack.surface
     bracket, rows = ends.copy(), np.arange(len(own))
-    for _ in range(_SECANTS):
+    least = 0 if plane.is_plane else _LEAST_SHARE
+    for left in range(_SECANTS * (1 if plane.is_plane else 2), 0, -1):
         shares = heights[:, :1] / (heights[:, :1] - heights[:, 1:])
+        shares = shares.clip(least, 1 - least) if left > 1 else shares
         at = bracket[:, 0] + shares * (bracket[:, 1] - bracket[:, 0])
         found = remesher.onto(at, carriers[own], levels[own])
         side = ((height := plane.heights(found)) * heights[:, 0] <= 0).astype(int)
         bracket[rows, side], heights[rows, side] = found, height
-    near = _is_near(cut, at, ends)
+    near, at = _is_near(cut, at, ends), at - np.outer(plane.heights(at), plane.normal)
     return split(work, work.edges[own[near]], at[near])
 
 
@@ -114,18 +137,24 @@ def _repinned(work: Patchwork) -> Patchwork:
     return replace(work, pinned=work.pinned | (uses > 0) & (uses != 2) | (count > 1))
 
 
-def _with_node(work: Patchwork, number: int, point: Floats, same: float) -> Patchwork:
-    """With a pinned node at a point of some line."""
-    if not len(lines := work.lines[work.levels == number]):
+def _gaps(work: Patchwork, edges: Ints, point: Floats) -> Floats:
+    starts, steps = work.points[edges[:, 0]] - point, np.diff(work.points[edges], axis=1)[:, 0]
+    return np.linalg.norm(nearest_on_segments(starts, steps), axis=1)
+
+
+def _with_node(work: Patchwork, lines: Ints, point: Floats, same: float) -> Patchwork:
+    """With a pinned node at a point of one of some edges."""
+    if not len(lines):
         raise ComputeError(f"the surface misses the end of a front at {place(point)}")
-    starts, steps = work.points[lines[:, 0]] - point, np.diff(work.points[lines], axis=1)[:, 0]
-    line = np.linalg.norm(nearest_on_segments(starts, steps), axis=1).argmin()
+    line = _gaps(work, lines, point).argmin()
     gaps = np.linalg.norm(work.points[lines[line]] - point, axis=1)
     node, points = lines[line, gaps.argmin()], work.points.copy()
     room = np.linalg.norm(points[work.neighbours[[node]].indices] - points[node], axis=1).min()
     if work.pinned[node] and gaps.min() < same:
         return work
-    if not work.pinned[node] and gaps.min() < max(_NEAR * room, same):
+    # A node of another line would take that line along.
+    may_move = work.line_of(lines[[line]])[0] >= 0 or not work.along[[node]].nnz
+    if not work.pinned[node] and gaps.min() < max(_NEAR * room * may_move, same):
         points[node] = point
         work = replace(work, points=points)
     else:

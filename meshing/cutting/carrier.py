@@ -1,4 +1,4 @@
-"""The shape that a cavity's new triangles follow: the host's own faces and sharp edges.
+"""The shape that a skin's new triangles follow: its own faces and sharp edges.
 
 A *panel* is a smooth piece of the surface that bears one load and one support. A *curve* is a
 smooth stretch of the edges between panels. They are numbered from 1, the panels first.
@@ -13,17 +13,11 @@ from scipy import sparse
 from fem.arrays import Floats, Ints, Mask, unit
 from fem.elements import LINE3, Element
 from fem.locating import Locator
-from fem.mesh import Cells, components, edges, keys_of, node_mask
-from meshing.cavity.hollow import Cavity
-from meshing.cavity.host import Host, held_all_over
-from meshing.imported.kinks import angles_between, is_kinked, kink_angles
-from meshing.imported.skin import Skin
+from fem.mesh import Cells, components, edges, node_mask
+from meshing.imported.kinks import angles_between, is_kinked
 
 FIXED = 0
 """In place of a panel or a curve, for what stays as it is."""
-
-_UNLIKE = 0.9  # the distance between the projectors of two faces that are held in other ways
-_FACETED = np.radians(35)  # the most that an interface turns where it has no edge
 
 
 class Foot(NamedTuple):
@@ -31,8 +25,8 @@ class Foot(NamedTuple):
 
     points: Floats
     normals: Floats  # zeros on a curve
-    faces: Ints  # the number of the cavity's face
-    shapes: sparse.csr_array  # from the host's nodes
+    faces: Ints  # the number of the face
+    shapes: sparse.csr_array  # from the skin's nodes
 
 
 class Carrier:
@@ -70,40 +64,23 @@ def _normals(element: Element, x: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Layout:
-    panels: Ints  # of each of the cavity's faces
+    panels: Ints  # of each face
     lines: Ints  # (l, 3), the edges of its curves
     curves: Ints  # of each of those
     corners: Mask  # the nodes at which curves end
     carrier: Carrier
 
 
-def layout_of(host: Host, cavity: Cavity) -> Layout:
-    faces, size = Skin(cavity.points, cavity.faces), len(cavity.points)
-    (pairs, hinges), keys = faces.hinges, keys_of(host.skin.faces)
-    order = np.argsort(keys)
-    own = order[np.searchsorted(keys, keys_of(cavity.faces), sorter=order).clip(max=len(keys) - 1)]
-    labels = np.where(cavity.is_interface, -1, host.labels[own])[pairs]
-    assert host.model.supports
-    held = held_all_over(host.model.supports.held, cavity.faces)[pairs]
-    is_smooth = np.where(
-        cavity.is_interface[pairs[:, 0]],
-        kink_angles(faces)[0] < _FACETED,
-        ~host.sharp[hinges[:, 2]],
-    )
-    is_smooth &= labels[:, 0] == labels[:, 1]
-    is_smooth &= np.linalg.norm(held[:, 0] - held[:, 1], axis=(1, 2)) < _UNLIKE
-    panels = 1 + faces.patches(is_smooth)
-
-    lines = edges(cavity.faces)
-    lines = lines[~node_mask(np.r_[hinges[is_smooth, 2], cavity.nodes], size)[lines[:, 2]]]
-    corners = _corners(cavity.points, lines)
+def layout_of(points: Floats, faces: Cells, panels: Ints, inner: Ints) -> Layout:
+    """The faces' edges make curves, but for those whose mid-side nodes are `inner`."""
+    lines = edges(faces)
+    lines = lines[~node_mask(inner, len(points))[lines[:, 2]]]
+    corners = _corners(points, lines)
     links = np.c_[lines[:, :2].ravel(), lines[:, 2].repeat(2)]
-    chains = components(links[~corners[links[:, 0]]], size)[lines[:, 2]]
+    chains = components(links[~corners[links[:, 0]]], len(points))[lines[:, 2]]
     curves = 1 + panels.max() + np.unique(chains, return_inverse=True)[1]
-    cells = cavity.faces | ({LINE3: lines} if len(lines) else {})
-    return Layout(
-        panels, lines, curves, corners, Carrier(cavity.points, cells, np.r_[panels, curves])
-    )
+    cells = faces | ({LINE3: lines} if len(lines) else {})
+    return Layout(panels, lines, curves, corners, Carrier(points, cells, np.r_[panels, curves]))
 
 
 def _corners(points: Floats, lines: Ints) -> Mask:

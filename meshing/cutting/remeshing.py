@@ -1,4 +1,4 @@
-"""Triangles of the right size and of a good shape, which stay on the host's surface."""
+"""Triangles of the right size and of a good shape, which stay on the body's surface."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,16 +8,16 @@ import numpy as np
 
 from fem.arrays import Field, Floats, Ints
 from fem.mesh import node_mask
-from meshing.cavity.carrier import FIXED, Carrier
-from meshing.cavity.patchwork import Patchwork, collapsed, find, flipped, split
-from meshing.cracks.surface import Plane
+from meshing.cracks.surface import Surface
+from meshing.cutting.carrier import FIXED, Carrier
+from meshing.cutting.patchwork import Patchwork, collapsed, find, flipped, split
 
 _LONG = 1.4  # an edge's length over the size that is wanted, from which it is cut
 _TILT = np.cos(np.radians(50))  # a triangle that is so far off its surface is no good at all
 _POOR, _FAIR, _GOOD = 0.3, 0.6, 0.8  # below these grades a node may go, move, or lose an edge
 _MOST_PASSES = 30  # each halves the edges that are too long
 _MOST_TRIANGLES = 200_000
-_NEWTON = 3  # steps to a point that is on a panel and in a plane
+_NEWTON = 3  # steps to a point that is on a panel and on a crack
 _MIXING = np.random.default_rng(0).integers(-(2**62), 2**62, 9) * 2 + 1  # for keys that wrap around
 
 
@@ -30,24 +30,26 @@ class Graded(NamedTuple):
 @dataclass(frozen=True)
 class Remesher:
     carrier: Carrier
-    planes: Sequence[Plane]  # of the cracks
+    surfaces: Sequence[Surface]  # of the cracks
     size: Field  # of the triangles
     least: float  # however curved the surface is, they need be no smaller
     turn: float  # the most radians that an edge may span
 
     def onto(self, points: Floats, carriers: Ints, levels: Ints) -> Floats:
-        """The nearest points of some panels or curves, in the planes of the cracks `levels`."""
+        """The nearest points of some panels or curves, on the surfaces of the cracks `levels`."""
         points = points.copy()
         own = carriers != FIXED
         points[own] = self.carrier(points[own], carriers[own]).points
-        for number, plane in enumerate(self.planes):
+        for number, surface in enumerate(self.surfaces):
             own = (levels == number) & (carriers != FIXED)
             for _ in range(_NEWTON * own.any()):
                 at, normals, *_ = self.carrier(points[own], carriers[own])
-                ways = plane.normal - (normals @ plane.normal)[:, None] * normals
-                steps = plane.heights(at) / (ways @ plane.normal).clip(0.01)
+                upward = surface.normals(at)
+                ways = upward - np.sum(normals * upward, axis=1)[:, None] * normals
+                gaps = surface.heights(at) * (upward @ surface.normal)
+                steps = gaps / np.sum(ways * upward, axis=1).clip(0.01)
                 points[own] = at - steps[:, None] * ways
-            points[own] -= np.outer(plane.heights(points[own]), plane.normal)
+            points[own] -= np.outer(surface.heights(points[own]), surface.normal)
         return points
 
     def middles(self, work: Patchwork) -> Floats:

@@ -1,0 +1,1 @@
+"""Cutting cracks into a skin of quadratic faces, with no CAD."""
