@@ -29,7 +29,7 @@ from meshing.imported.skin import Skin, skin_of
 
 _OBLIQUE = np.radians(45)  # a front's last edge that is further from square meets no mirror
 _ELLIPSE = 1.2  # the least sum of the distances from a front to a tied edge's ends, over its length
-_PLANE = np.radians(0.05)  # a crack that turns less near its front is plane
+_PLANE = np.radians(0.02)  # a crack that turns less near its front is plane
 _NO_CRACK_IN_DECK = (
     "no crack was found: nowhere do two faces lie on each other and share an edge as their front. "
     "Nor is this a half model, whose ligament is held along its normal and free to slide"
@@ -267,11 +267,13 @@ def _near(skin: Skin, faces: Mask, chain: Ints, rings: int = RINGS) -> Mask:
 def _crack_normals(skin: Skin, upper: Mask, lower: Mask, chain: Ints) -> Floats:
     """The one upward normal of a crack that is plane near this front, or else each node's."""
     above, below = _near(skin, upper, chain), _near(skin, lower, chain)
-    normal = unit(fitted_normal(skin, below) - fitted_normal(skin, above))
-    across = KDTree(skin.centres[below]).query(skin.centres[above])[1]
-    ups, downs = -skin.normals[above], skin.normals[below][across]
-    gaping = angles_between(ups, downs) / 2
-    if np.all(angles_between(ups + downs, normal) <= _PLANE + gaping + slack(skin)[above]):
+    # Round-off in a large body can hide the curve of the small faces at a front.
+    wider = (_near(skin, faces, chain, 3 * RINGS) for faces in (upper, lower))
+    rounded = round_off(skin.points[skin.node_mask(above)]) / skin.widths
+    if _is_plane(skin, above, below, rounded) or _is_plane(
+        skin, next(wider), next(wider), slack(skin)
+    ):
+        normal = unit(fitted_normal(skin, below) - fitted_normal(skin, above))
         _check_plane(skin, above, -normal)
         _check_plane(skin, below, normal)
         return normal
@@ -280,13 +282,22 @@ def _crack_normals(skin: Skin, upper: Mask, lower: Mask, chain: Ints) -> Floats:
         normals_along(skin.points, chain, skin.chosen(faces), -fitted_normal(skin, first))
         for faces in (above, below)
     )
-    gaping = angles_between(ups, downs) / 2 - slack(skin)[above].max()
+    gaping = angles_between(ups, downs) / 2 - rounded[above].max()
     require(
         gaping.max() <= SLIGHT,
         f"the crack's faces near {place(skin.points[chain[gaping.argmax()]])} meet at more than "
         "2 degrees. This is a notch, and no crack",
     )
     return unit(ups + downs)
+
+
+def _is_plane(skin: Skin, above: Mask, below: Mask, rounded: Floats) -> bool:
+    """Whether a crack is, midway between its faces. Each may be turned by its `rounded` angle."""
+    normal = fitted_normal(skin, below) - fitted_normal(skin, above)
+    across = KDTree(skin.centres[below]).query(skin.centres[above])[1]
+    ups, downs = -skin.normals[above], skin.normals[below][across]
+    allowed = _PLANE + angles_between(ups, downs) / 2 + rounded[above]
+    return bool(np.all(angles_between(ups + downs, normal) <= allowed))
 
 
 def _check_plane(skin: Skin, faces: Mask, outward: Floats) -> None:
