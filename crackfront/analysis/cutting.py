@@ -36,8 +36,8 @@ _DRIFTING = (
 )
 _BARRED = "the error is in cells that cannot be cut, at ties, equations or the corners of a front"
 FACETS = (
-    "the mesh's flat facets leave its curved surface near the crack in doubt. Use quadratic cells "
-    "with their mid-side nodes on the surface, or smaller ones"
+    "flat facets leave a curved surface in doubt, which is the mesh's near the crack or the "
+    "crack's own. Use smaller facets, or quadratic cells with their mid-side nodes on the surface"
 )
 _PATIENCE = 3  # meshes in a row that may fail to make headway
 _HEADWAY = 0.8  # of the error, that they must get below. Nearer to 1, futile cutting lasts longer

@@ -1,7 +1,6 @@
 """A solid's skin with curved cracks in it. CAD gives the triangles, and they are cut here."""
 
 from collections.abc import Sequence
-from math import inf
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from fem.elements import TRIANGLE6
 from fem.mesh import edges, node_mask
 from meshing.cad import sizes
 from meshing.cad.imprint import Imprint
-from meshing.cad.slender import embed_lines, slender_faces
 from meshing.cad.solid import Solid
 from meshing.cad.surface import check_closed, surface_of
 from meshing.cad.triangles import Triangles
@@ -25,7 +23,6 @@ from meshing.insertion.skin import CutSkin
 from meshing.resolution import Resolution
 
 _BESIDE = 0.5  # of their usual size, that triangles on a curved face have beside a crack
-_STRIPS = 12  # around a slender hole
 
 
 def whole_skin(
@@ -37,11 +34,11 @@ def whole_skin(
 
     def size(point: Point, own: float) -> float:
         away = nearest(point)[0]
-        wanted = inf if own == inf else min(own, max(_BESIDE * own, GROWTH * away))
+        wanted = min(own, max(_BESIDE * own, GROWTH * away))
         return min(largest, max(wanted, DETAIL * detail * away, least))
 
-    lined = embed_lines(solid, slender_faces(solid, imprinted.skin), lambda _: _STRIPS, near)
-    found = surface_of(solid, imprinted, sizes.with_contact(size, solid, resolution), detail, lined)
+    # A slender hole gets no long strips here, as they would fold when they are cut.
+    found = surface_of(solid, imprinted, sizes.with_contact(size, solid, resolution), detail, set())
     check_closed(solid, found.points, outer_skin(found, imprinted).corners[:, :3])
     return found
 

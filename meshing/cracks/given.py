@@ -19,11 +19,11 @@ _STEEPEST = np.radians(76)  # between any triangle's normal and the best directi
 _CORNER = np.radians(35)  # a rim that turns further at a point has a corner there
 _CLOSE, _ROUND_OFF = 3e-6, 5e-7  # of the size, and of the coordinates: the fit's tolerance
 _MOST_PANELS = 100
-_LEAST_DOUBT, _OF_TURN = 7e-4, 0.04  # these bound the slope on arcs, caps and waves
+_LEAST_DOUBT, _OF_TURN = 1e-3, 0.04  # these bound the slope on arcs, caps and waves
 
 
 def outlines_from(corners: Floats, upward: Floats | None) -> list[Outline]:
-    """One for each piece of some triangles (t, 3, i). Its upper side is `upward`, or as they run."""
+    """One for each piece of some triangles (t, 3, i), which face `upward` if that is given."""
     return [_outline(_facing(piece, upward)) for piece in pieces_of(corners)]
 
 
@@ -57,6 +57,12 @@ def _doubt(facets: Facets, labels: Ints, rim: Ints, plane: Surface) -> float:
     pairs = facets.hinges // 3
     near = np.isin(facets.triangles[pairs], rim).any(axis=(1, 2)) & (np.ptp(labels[pairs], 1) == 0)
     flatness = (facets.normals[pairs[near]] @ plane.normal).min(axis=1).clip(np.cos(_STEEPEST))
+    steepest = np.arccos(flatness.clip(max=1)) + np.abs(facets.turns[near])
+    for side in facets.sides[facets.hinges[near, 0]][steepest > _STEEPEST + 0.01][:1]:
+        raise InputError(
+            f"its triangles near {place(facets.points[side])} are too coarse to show its slope at "
+            "the rim, as it turns so far in all. Give smaller ones"
+        )
     doubts = (_LEAST_DOUBT + _OF_TURN * facets.turns[near] ** 2) / flatness**2
     return float(doubts.max(initial=_LEAST_DOUBT))
 

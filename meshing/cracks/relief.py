@@ -1,7 +1,8 @@
-"""A smooth height over a plane: the one that meets some conditions and bends most evenly.
+"""A smooth height over a plane: the one that meets some conditions and bends least.
 
-It is a polyharmonic spline, a quadratic plus a sum of r^5 about its centres. That has no scale of
-its own, so it suits data that are close in one place and far apart in another.
+It is a polyharmonic spline: a plane plus a sum of r^3 about its centres, or, to keep its curvature
+out to its last points, a quadratic plus a sum of r^5. That has no scale of its own, so it suits
+data that are close in one place and far apart in another.
 """
 
 from typing import NamedTuple
@@ -22,6 +23,7 @@ class Relief(NamedTuple):
     weights: Floats  # (c)
     quadratic: Floats  # of 1, x, z, x^2, x z and z^2
     box: Floats  # (low or high, 2). Beyond it the surface goes on along its tangents
+    power: int = 5
 
     def __call__(self, flat: Floats) -> Floats:
         """The height and its two slopes (p, 3), at points (p, 2)."""
@@ -38,10 +40,12 @@ def inclined(height: float, slopes: Floats) -> Relief:
     return Relief(np.zeros(2), 1.0, np.empty((0, 2)), np.empty(0), terms, np.zeros((2, 2)))
 
 
-def fitted(points: Floats, sums: Floats, values: Floats, slack: Floats, margin: float) -> Relief:
+def fitted(
+    points: Floats, sums: Floats, values: Floats, slack: Floats, margin: float, power: int = 5
+) -> Relief:
     """The relief whose heights at the points (p, 2) have some weighted `sums` (k, p).
 
-    A sum may miss its value as the root of its `slack`, a length to the fifth power, allows.
+    A sum may miss its value as the root of its `slack`, a length to the `power`, allows.
     The relief keeps its shape out to a `margin` around the points.
     """
     low, high = points.min(axis=0), points.max(axis=0)
@@ -49,21 +53,24 @@ def fitted(points: Floats, sums: Floats, values: Floats, slack: Floats, margin: 
     centres = (points - origin) / scale
     (x, z), count = centres.T, len(values)
     terms = sums @ np.c_[np.ones(len(x)), x, z, x * x, x * z, z * z]
+    sign, terms[:, 3:] = (-1, terms[:, 3:]) if power == 5 else (1, 0)
     # Points on one conic leave a term open. It is then left out.
     basis, sizes, ways = np.linalg.svd(terms, full_matrices=False)
     known = sizes > 1e-9 * sizes[0]
-    basis, energy = basis[:, known], sums @ -(cdist(centres, centres) ** 5) @ sums.T
-    energy += np.diag(slack / scale**5 + 1e-16)
+    basis, energy = basis[:, known], sign * sums @ cdist(centres, centres) ** power @ sums.T
+    energy += np.diag(slack / scale**power + 1e-16)
     system = np.block([[energy, basis], [basis.T, np.zeros((known.sum(),) * 2)]])
     found = np.linalg.solve(system, np.r_[values / scale, np.zeros(known.sum())])
     quadratic, box = found[count:] / sizes[known] @ ways[known], np.array([low, high]) - origin
     box += [[-margin], [margin]]
-    return Relief(origin, scale, centres, -found[:count] @ sums, quadratic, box / scale)
+    return Relief(
+        origin, scale, centres, sign * found[:count] @ sums, quadratic, box / scale, power
+    )
 
 
 @kernel
 def _values(
-    points: Floats, centres: Floats, weights: Floats, quadratic: Floats, box: Floats
+    points: Floats, centres: Floats, weights: Floats, quadratic: Floats, box: Floats, power: int
 ) -> Floats:
     found, (a, b, c, d, e, f) = np.empty((len(points), 3)), quadratic
     for p in range(len(points)):
@@ -74,10 +81,10 @@ def _values(
         for k in range(len(weights)):
             dx, dz = x - centres[k, 0], z - centres[k, 1]
             square = dx * dx + dz * dz
-            cube = weights[k] * square * np.sqrt(square)
-            height += cube * square
-            along_x += 5 * cube * dx
-            along_z += 5 * cube * dz
+            term = weights[k] * np.sqrt(square) * (square if power == 5 else 1.0)
+            height += term * square
+            along_x += power * term * dx
+            along_z += power * term * dz
         found[p, 0] = height + along_x * (points[p, 0] - x) + along_z * (points[p, 1] - z)
         found[p, 1], found[p, 2] = along_x, along_z
     return found

@@ -67,23 +67,25 @@ def _beside_the_rim(facets: Facets, points: Floats) -> Floats:
     own = own[:: 1 + len(own) // _MOST_ON_RIM]
     for start, k in zip(starts[own], np.arange(len(sides)).repeat(counts)[own], strict=True):
         axes = np.array([np.cross(along[k], normals[k]), along[k], normals[k]])
-        reach = _ROWS * max(widths[k], lengths[k] / counts[k] / 2)
-        local = (points[tree.query_ball_point(start, reach)] - start) @ axes.T / reach
-        found.append(start + reach * _onward(local, _BESIDE * widths[k] / reach) @ axes)
+        reach = _ROWS * np.array([widths[k], lengths[k] / counts[k]])
+        local = (points[tree.query_ball_point(start, 1.5 * reach.max())] - start) @ axes.T
+        local = local[(np.abs(local[:, :2]) < reach).all(axis=1)]
+        found.append(start + _onward(local, reach, _BESIDE * widths[k]) @ axes)
     return np.vstack(found)
 
 
-def _onward(local: Floats, x: Floats) -> Floats:
+def _onward(local: Floats, reach: Floats, x: Floats) -> Floats:
     """The points (p, 3) at these x of a cubic through some others, or none if they do not fix one.
 
     It is bent as a circle is, so that cylinders and spheres are exact.
     """
-    terms, heights, bend = np.prod(local[:, None, :2] ** _POWERS, axis=2), local[:, 2], 0.0
+    scales, heights, bend = np.prod(reach**_POWERS, axis=1), local[:, 2], 0.0
+    terms = np.prod(local[:, None, :2] ** _POWERS, axis=2) / scales
     sizes = np.linalg.svd(terms, compute_uv=False)
     if len(local) <= len(_POWERS) or sizes[-1] < 1e-3 * sizes[0]:
         return np.empty((0, 3))
-    for _ in range(3):
-        cubic = np.linalg.lstsq(terms, heights - bend * heights**2)[0]
+    for _ in range(5):
+        cubic = np.linalg.lstsq(terms, heights - bend * heights**2)[0] / scales
         zz, xz, xx = cubic[[2, 5, 7]]
         bend = max(np.linalg.eigvalsh([[xx, xz / 2], [xz / 2, zz]]), key=abs)
     flat = x[:, None] ** _POWERS[:, 0] @ (cubic * (_POWERS[:, 1] == 0))

@@ -15,7 +15,7 @@ from fem.mesh import place
 from meshing.cracks.front import CrackSurface, curve_through
 from meshing.cracks.surface import Shape
 
-_GROWN, _GIVEN = 1 / 50, 1 / 400  # of a front's length, that a sharp kink must be behind it
+_GROWN, _GIVEN = 1 / 30, 1 / 400  # of a front's length, that a sharp kink must be behind it
 _SAMPLES = 256
 
 

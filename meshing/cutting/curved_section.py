@@ -17,7 +17,7 @@ from meshing.imported.skin import Skin
 # nearest crack, and of the distance from its front.
 _OF_SIZE, _OF_DISTANCE = 0.01, 0.06
 _LEVEL = 1e-6  # of the least size: a point that is no higher is on the surface
-_BISECTIONS = 24
+_SECANTS = 6
 _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 
 
@@ -76,12 +76,16 @@ def _segments(
     low, high = (side + falls) % 3, (side + ~falls) % 3
     is_level, x = heights[triangle, low] == 0, x[triangle]
     low, high = at[triangle, low], at[triangle, high]
-    high[is_level] = low[is_level]
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        is_above = way * surface.heights(_at(element, x, middle[:, None])) > 0
-        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
-    return surface.flat(_at(element, x, low[:, None])).reshape(-1, 2, 2)
+    values = heights[triangle[:, None], np.c_[(side + falls) % 3, (side + ~falls) % 3]]
+    for left in range(_SECANTS, -1, -1):
+        shares = values[:, :1] / (values[:, :1] - values[:, 1:])
+        points = _at(element, x, (middle := low + shares * (high - low))[:, None])
+        if left:
+            height = way * surface.heights(points)
+            is_above = (height > 0) & ~is_level[:, None]
+            low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
+            values = np.where(np.c_[~is_above, is_above] & ~is_level[:, None], height, values)
+    return surface.flat(points).reshape(-1, 2, 2)
 
 
 def _area(blocks: list[Floats], level: float) -> Shape:

@@ -103,7 +103,7 @@ def sections_on(bodies: Sequence[Skin], outline: Outline) -> list[Shape]:
     if surface.is_plane:
         found = [section_of(each.points, each.faces, surface, _SLACK * size) for each in bodies]
     else:
-        near = surface.lifted(np.vstack(curves_of(outline, ())))
+        near = surface.lifted(np.vstack([*curves_of(outline, ()), *surface.creases]))
         found = [curved_section(each, surface, near, np.full(len(near), size)) for each in bodies]
     return [section for section in found if not section.is_empty]
 

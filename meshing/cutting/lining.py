@@ -62,7 +62,10 @@ def cut_skin(
         work = remesher.refined(work)
         for number, cut in enumerate(cuts):
             work = with_mouth(work, remesher, cut, number, inner)
-        work = remesher.improved(remesher.refined(remesher.improved(work, 2)), 2)
+        work = remesher.improved(work, 2)
+        if not all(surface.is_plane for surface in surfaces):  # cutting a fold would never end
+            _check_unfolded(work, remesher)
+        work = remesher.improved(remesher.refined(work), 2)
         _check_unfolded(work, remesher)
         middles = remesher.middles(work)
     else:

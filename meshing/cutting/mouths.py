@@ -18,6 +18,7 @@ from meshing.insertion.room import nearest_on_segments
 SAME = 1e-4  # of a front's size: an end that is no further from a corner is at that corner
 _NEAR = 0.3  # of an edge's length: a node that is no further from a front's end is moved there
 _ROUND_OFF = 1e-6  # of that size
+_STEP = 0.01  # of an edge's length
 _SECANTS = 6
 _LEAST_SHARE = 0.03  # of a bracket, that a secant cuts off on a curved crack
 
@@ -60,13 +61,19 @@ def mouth_of(work: Patchwork, number: int, inner: Mask) -> Ints:
 
 def _with_kinks(work: Patchwork, remesher: Remesher, cut: Cut) -> Patchwork:
     """With a pinned node wherever a crease reaches the mouth."""
-    ends = np.reshape([line[[0, -1]] for line in cut.crack.creases], (-1, 3))
-    on_mouth = shapely.dwithin(cut.mouth, shapely.points(cut.crack.surface.flat(ends)), _on(cut))
-    for end in ends[on_mouth]:
-        edges, near = work.edges[work.labels[0] != FIXED], SAME * cut.size
-        gaps = _gaps(work, edges, end) + 10 * near * (work.line_of(edges) >= 0)
-        work = _with_node(work, edges[[gaps.argmin()]], end, near)
-    return remesher.improved(work, 1) if on_mouth.any() else work
+    ends = np.reshape([line[[0, 1, -1, -2]] for line in cut.crack.creases], (-1, 2, 3))
+    places = shapely.points(cut.crack.surface.flat(ends[:, 0]))
+    ends, near = ends[shapely.dwithin(cut.mouth, places, _on(cut))], SAME * cut.size
+    for end, before in ends:
+        own = np.flatnonzero(work.labels[0] != FIXED)
+        gaps = _gaps(work, work.edges[own], end) + 10 * near * (work.line_of(work.edges[own]) >= 0)
+        edge = own[[gaps.argmin()]]
+        for _ in range(3):  # the section has cut this corner
+            (foot,), (normal,), *_ = remesher.carrier(end[None], work.labels[0][edge])
+            slant = (end - before) @ normal
+            end = end + (end - before) * ((foot - end) @ normal) / slant if slant else foot
+        work = _with_node(work, work.edges[edge], end, near)
+    return remesher.improved(work, 1) if len(ends) else work
 
 
 def _on(cut: Cut) -> float:
@@ -86,8 +93,9 @@ def _heights(work: Patchwork, cut: Cut) -> Floats:
     heights = cut.crack.surface.heights(work.points)
     if cut.crack.surface.is_plane:
         return heights * (np.abs(heights) > LEVEL * np.abs(work.points).max())
-    # Two panels may miss each other a little, at the nodes where creases end.
-    return heights * (np.abs(heights) > _on(cut) * np.where(work.pinned, 10, 1))
+    # Two panels may miss each other a little where a crease ends, and a surface its notch.
+    on_edge = work.pinned | node_mask(work.lines, len(work.points))
+    return heights * (np.abs(heights) > _on(cut) * np.where(on_edge, 10, 1))
 
 
 def _is_near(cut: Cut, points: Floats, ends: Floats) -> Mask:
@@ -109,7 +117,10 @@ def _cut_by_plane(work: Patchwork, remesher: Remesher, cut: Cut) -> Patchwork:
         found = remesher.onto(at, carriers[own], levels[own])
         side = ((height := plane.heights(found)) * heights[:, 0] <= 0).astype(int)
         bracket[rows, side], heights[rows, side] = found, height
-    near, at = _is_near(cut, at, ends), at - np.outer(plane.heights(at), plane.normal)
+    misses = plane.heights(at)
+    # Outside the body two panels may be far apart. The step between them is no mouth.
+    is_met = np.abs(misses) < _STEP * np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1)
+    near, at = _is_near(cut, at, ends) & is_met, at - np.outer(misses, plane.normal)
     return split(work, work.edges[own[near]], at[near])
 
 

@@ -89,7 +89,9 @@ class Remesher:
         for _ in range(_MOST_PASSES):
             work = graded.work
             middles = self.middles(work)
-            long = (self.excess(work.points[work.edges], middles) > 1) & (work.labels[0] != FIXED)
+            ends = work.points[work.edges]
+            long = (self.excess(ends, middles) > 1) & (work.labels[0] != FIXED)
+            long &= np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) > self.least / 2
             if not long.any() or len(work.triangles) > _MOST_TRIANGLES:
                 break
             graded = self._flipped(
