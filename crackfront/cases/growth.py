@@ -98,6 +98,8 @@ class Growth(Spec):
     """it stops when the net section yields"""
     equivalent: Literal["principal", "energy", "K1"] = "principal"
     """the K that drives growth and meets the toughness"""
+    path: Annotated[Literal["free", "plane"], Axis] = "free"
+    """whether the crack turns, or is kept in its plane"""
     shape: Annotated[Literal["free", "ellipse"], Axis] = "free"
     tolerance: Annotated[Number, Field(gt=0, lt=1)] = 0.01
     """the error allowed, as a share of the life"""

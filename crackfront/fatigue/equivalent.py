@@ -17,7 +17,7 @@ K is (p, m, l), where m is 1 if there is no shear. n is a trial plane.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -31,7 +31,7 @@ from fem.jit import kernel
 _SPACING = np.radians(15)
 _GRID = np.array(list(product(*[_SPACING * np.r_[0:7, -6:0]] * 2, (1, 0))))
 _PATCH = np.array(list(product(*[(0, -1, 1, -2, 2)] * 2, (0,))))
-_PATCHES = 4  # each a third as wide as the last
+_PATCHES, _FINE_PATCHES = 4, 7  # each a third as wide as the last. A direction needs more than K
 _CLOSED = 0.01  # of a point's largest K, by which K1 must fall below zero
 
 
@@ -42,6 +42,7 @@ class Equivalent:
     counts_compression: bool  # whether the law takes the whole range where R < 0
     states: Floats  # (t, l): the factors among which K is largest and least, on any plane
     cycles: Kinds  # a few that stand for all, on any plane
+    patches: int = _PATCHES
 
     def driving(self, cycling: Cycling, k: Floats, size: Floats) -> Floats:
         """K (p, l) on the plane where each point grows fastest."""
@@ -56,16 +57,26 @@ class Equivalent:
         if self._is_k1(k):
             return _own_plane(k)
         at_states = k @ self.states.T
-        return self._best(k, lambda weights: _extremes(weights, at_states)[0])
+        return self._weights(self._best(k, lambda weights: _extremes(weights, at_states)[0]))
 
     def fastest_plane(self, cycling: Cycling, k: Floats, size: Floats) -> Floats:
-        """That of the largest range, unless the mean or the smaller cycles make another faster.
+        """The weights (p, m) of the modes."""
+        if self._is_k1(k):
+            return _own_plane(k)
+        return self._weights(self._fastest(cycling, k, size))
+
+    def kinks(self, cycling: Cycling, k: Floats, size: Floats) -> tuple[Floats, Floats]:
+        """The angle (p) at which the hoop stress makes each point grow fastest, and its weights."""
+        hoop = replace(self, kind="principal", patches=_FINE_PATCHES)
+        planes = hoop._fastest(cycling, k * np.array([[1], [1], [0]]), size)
+        return planes[:, 0], hoop._weights(planes)
+
+    def _fastest(self, cycling: Cycling, k: Floats, size: Floats) -> Floats:
+        """The trial plane (p, 3) of the largest range, unless another grows faster.
 
         Each plane has its own count, and to count them all would be slow. So the planes are
         compared on each load's own cycles, and then on those of the best plane so far.
         """
-        if self._is_k1(k):
-            return _own_plane(k)
         at_states = k @ self.states.T
 
         def largest_range(weights: Floats) -> Floats:
@@ -81,28 +92,29 @@ class Equivalent:
                 return (rates @ cycles.totals[..., None])[..., 0]
 
             other = self._best(k, growth)
-            old, new = (cycling.mean_rates(on_plane(each, k), size) for each in (plane, other))
+            ks = (on_plane(self._weights(each), k) for each in (plane, other))
+            old, new = (cycling.mean_rates(each, size) for each in ks)
             return np.where((new > old)[:, None], other, plane)
 
         plane = improved(self._best(k, largest_range), self.cycles)
         if len(self.states) <= 2:  # one load varies, and every plane counts alike
             return plane
-        return improved(plane, _own_cycles(cycling.spectrum, on_plane(plane, k)))
+        return improved(plane, _own_cycles(cycling.spectrum, on_plane(self._weights(plane), k)))
 
     def _is_k1(self, k: Floats) -> bool:
         return self.kind == "K1" or k.shape[1] == 1
 
     def _best(self, k: Floats, merit: Callable[[Floats], Floats]) -> Floats:
-        """The weights (p, m) with the most merit, which is (p, n) of weights (p, n, m)."""
+        """The trial plane (p, 3) with the most merit, which is (p, n) of weights (p, n, m)."""
         at_states, points = k @ self.states.T, np.arange(len(k))
         stays_open = at_states[:, 0].min(axis=1) >= -_CLOSED * np.abs(at_states).max(axis=(1, 2))
         grid = _GRID[_GRID[:, 2] == 1] if stays_open.all() else _GRID
         left_out = np.outer(stays_open, grid[:, 2] == 0)
         best = grid[np.where(left_out, -np.inf, merit(self._weights(grid)[None])).argmax(axis=1)]
-        for patch in range(1, _PATCHES + 1):
+        for patch in range(1, self.patches + 1):
             trials = (best[:, None] + _SPACING / 3**patch * _PATCH).clip(-np.pi / 2, np.pi / 2)
             best = trials[points, merit(self._weights(trials)).argmax(axis=1)]
-        return self._weights(best)
+        return best
 
     def _weights(self, planes: Floats) -> Floats:
         return _weights(planes.reshape(-1, 3), self.kind == "energy", self.nu).reshape(planes.shape)

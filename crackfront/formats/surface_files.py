@@ -10,7 +10,7 @@ from crackfront.base.files import read_bytes, replacing
 from crackfront.base.limits import SURFACE_BYTES, SURFACE_TRIANGLES
 from crackfront.formats.cad_files import read_cad
 from crackfront.formats.vtu_sizes import check_vtu
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats
 from fem.errors import require
 from meshing.cad.faces import face_triangles
 
@@ -71,9 +71,11 @@ def check_surface_name(path: Path) -> None:
     )
 
 
-def write_surface(path: Path, points: Floats, triangles: Ints) -> None:
+def write_surface(path: Path, corners: Floats) -> None:
     import pyvista as pv
 
     check_surface_name(path)
+    points, numbers = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
+    triangles: Any = numbers.reshape(-1, 3)
     with replacing(path) as draft:
         pv.PolyData.from_regular_faces(points, triangles).save(draft)

@@ -7,11 +7,13 @@ import numpy as np
 import shapely
 
 from crackfront.growth.markers import MarkedFront, resampled
-from crackfront.growth.section import Section, Shape
+from crackfront.growth.section import Section
 from fem.arrays import Floats
 from fem.errors import ComputeError
 from meshing.cracks.front import CrackSurface, Front, curve_through
-from meshing.cracks.surface import Surface
+from meshing.cracks.surface import Shape, Surface
+
+STEEPEST = np.radians(78)  # that a front may be over the plane of its section's x and z
 
 
 class CrackArea(NamedTuple):
@@ -50,6 +52,21 @@ def _left_of(line: Floats) -> Shape:
     return shapely.Point((start + end) / 2 + 0.01 * (end - start)[::-1] * [-1, 1])
 
 
+def gaps_between(fronts: Sequence[MarkedFront]) -> Floats:
+    """About the distance from each front to each crack that is on another surface."""
+    if len({front.section for front in fronts}) < 2:
+        return np.empty(0)
+    gaps = []
+    for area in areas_of(fronts):
+        section = area.fronts[0].section
+        for front in (each for each in fronts if each.section is not section):
+            points = front.section.surface.lifted(front.line(times=2))
+            flat = shapely.points(section.surface.flat(points))
+            feet = shapely.get_coordinates(shapely.shortest_line(area.shape, flat))[::2]
+            gaps.append(np.linalg.norm(section.surface.lifted(feet) - points, axis=1).min())
+    return np.array(gaps)
+
+
 def sizes_of(fronts: Sequence[MarkedFront]) -> list[float]:
     """The size of the crack behind each front."""
     sizes = {front: area.size for area in areas_of(fronts) for front in area.fronts}
@@ -69,11 +86,16 @@ def marked(front: Front, section: Section) -> MarkedFront:
 
 
 def surface_of(area: CrackArea, axes: Floats) -> CrackSurface:
-    """The crack as a mesher takes it, with the axes (3, i) of the crack that it has grown from."""
+    """The crack as a mesher takes it, and if it is plane, with the axes (3, i) of its first one."""
     plane = area.fronts[0].section.surface
-    own = Surface(plane.lifted(np.array(area.shape.point_on_surface().coords[0])), axes)
+    inside = np.array(area.shape.point_on_surface().coords[0])
+    own = Surface(plane.lifted(inside), axes) if plane.is_plane else plane.about(inside)
     sense, fronts = float(np.sign(plane.normal @ own.normal)), []
     for front in area.fronts:
         curve = curve_through(plane.lifted(front.line(times=2)), front.closed)
+        if (own.normals(curve(curve.x)) @ own.normal).min() < np.cos(STEEPEST):
+            raise ComputeError(
+                f"the crack has turned through over {2 * np.degrees(STEEPEST):.0f} degrees"
+            )
         fronts.append(Front(own, curve, sense, front.closed, front.crack))
     return CrackSurface(own, tuple(fronts))

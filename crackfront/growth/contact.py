@@ -59,10 +59,16 @@ def as_in_contact(case: Case, solve: Solve) -> Solve:
     """A solve that needed no contact, as if it had been made with contact at each load level."""
     states, continued = contact_states(case).T, below_zero(with_contact(case))
 
-    def along(each: KAlong) -> KAlong:
-        k = np.concatenate([each.k[:, :3] @ states, each.k[:, 3:] @ np.abs(states)], axis=1)
+    def at_levels(linear: Floats) -> Floats:
+        k = np.concatenate([linear[:, :3] @ states, linear[:, 3:] @ np.abs(states)], axis=1)
         k[:, 0] = continued(k[:, 0].clip(0), k[:, 0], k[:, 3])
-        return replace(each, k=k)
+        return k
+
+    def along(each: KAlong) -> KAlong:
+        own = each.solved and replace(
+            each.solved, k=at_levels(each.solved.k), t=each.solved.t @ states
+        )
+        return replace(each, k=at_levels(each.k), solved=own)
 
     return replace(
         solve,
@@ -70,6 +76,7 @@ def as_in_contact(case: Case, solve: Solve) -> Solve:
         forces=solve.forces @ states,
         pop_in_k=None if solve.pop_in_k is None else solve.pop_in_k @ states,
         linear_at=None,
+        replaced=solve.replaced and tuple(as_in_contact(case, each) for each in solve.replaced),
     )
 
 

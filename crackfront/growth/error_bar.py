@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crackfront.fatigue.cycling import STEADY
+from crackfront.growth.directions import moved_by
 from crackfront.growth.integrator import Integrator
 from crackfront.growth.interpolant import KField, ahead_of
 from crackfront.growth.problem import Problem
@@ -17,6 +18,7 @@ from fem.errors import ComputeError
 
 _BEYOND = 10  # cycles past the last solve are off by this times their advance over the crack's size
 _LEAST = 1e-4  # of the cycles
+_STEEPEST = 8  # the largest exponent of a law that counts
 _BARELY = 0.01  # of a crack's size
 # In a sequence the rate may change by STEADY over a piece of a step, which a coarser integration
 # can split alike. This is the trapezoidal rule's error for that, and twice the midpoint rule's.
@@ -30,6 +32,7 @@ class Errors(NamedTuple):
     steps: Floats  # from interpolating between solves, and from going past the last
     shape: Floats  # from the solved fronts being off the crack's path
     smoothing: Floats  # from the markers' spacing, the small steps, the bins and retardation
+    path: Floats  # from the steps of a turning crack's path
 
 
 def errors_of(problem: Problem, stage: Stage) -> Errors:
@@ -51,9 +54,33 @@ def errors_of(problem: Problem, stage: Stage) -> Errors:
         np.max(list(map(change, _at_the_ends(problem, nominal, stage.end.event))), axis=0),
         bound(replace(nominal, interpolant=lower_order)) + _unchecked(stage),
         bound(replace(nominal, perturbation=overcorrected)),
-        bound(replace(nominal, coarseness=1.5 * nominal.coarseness, cycling=problem.coarse_cycling))
+        bound(
+            replace(
+                nominal, coarseness=1.5 * nominal.coarseness, cycling=problem.cycled.coarse_cycling
+            )
+        )
         + _LEAST * (cycles - cycles[0]),
+        _of_the_path(problem, stage),
     )
+
+
+def _of_the_path(problem: Problem, stage: Stage) -> Floats:
+    """K was solved on fronts that the path has since moved away from."""
+    (integrator, states, _), interpolant = stage, stage.integrator.interpolant
+    if not problem.has_turned or len(states) == 1:
+        return np.zeros(len(states))
+    offsets = [
+        (advance, moved_by(problem, guide)[1])
+        for advance, solve in zip(interpolant.advances, interpolant.solves, strict=True)
+        for guide in solve.guides
+    ]
+    own = np.interp([state.advance for state in states], *np.transpose(offsets or [(0, 0)]))
+    exponents = [
+        s.shares @ integrator.cycling.local_exponents(integrator.driving_k(s), s.sizes, s.shares)
+        for s in states
+    ]
+    shares = own * np.clip(exponents, 1, _STEEPEST)
+    return np.r_[0, np.cumsum(np.diff([s.cycles for s in states]) * (shares[1:] + shares[:-1]) / 2)]
 
 
 def _at_the_ends(problem: Problem, nominal: Integrator, event: str) -> Iterator[Integrator]:

@@ -23,7 +23,7 @@ from crackfront.growth.contact import linear_states
 from crackfront.growth.markers import MarkedFront
 from crackfront.growth.net_section import yielding
 from crackfront.growth.section import Section
-from crackfront.growth.source import KAlong, Solve
+from crackfront.growth.source import InSpace, KAlong, Solve
 from crackfront.growth.start import Start
 from crackfront.kinds.body import Body
 from crackfront.results.curve import stations_of
@@ -151,9 +151,14 @@ class FiniteElements:
         if self.case.face_contact:
             linear = (found.K - found.contact[0])[used, 0]
             k[:, 0] = self._below_zero(k[:, 0], linear, k[:, 3])
-        return KAlong(front, size, u[used], k)
+        axes = found.curve.axes(found.curve.u(found.s[used]))[:, :2]
+        is_curved = not front.section.surface.is_plane
+        solved = InSpace(front.lifted, nodes.points[used], axes, k, found.T[used], is_curved)
+        return KAlong(front, size, u[used], k, solved)
 
     def _forces(self, section: Section, areas: list[CrackArea], refined: Refined) -> Floats:
+        if not all(area.fronts[0].section.surface.is_plane for area in areas):
+            return np.zeros((3, refined.solved.solution.amplitudes.shape[2]))
         net, plane = yielding(section, areas, self.start.growable.is_part), section.surface
 
         def within(points: Floats) -> Mask:

@@ -12,12 +12,14 @@ from crackfront.growth import store as storage
 from crackfront.growth.collapse import check_collapse
 from crackfront.growth.contact import FacesTouch, as_in_contact, with_contact
 from crackfront.growth.coverage import check_coverage
+from crackfront.growth.directions import why_plane
 from crackfront.growth.error_bar import Errors, total_errors
 from crackfront.growth.finite_elements import FiniteElements
+from crackfront.growth.grown import triangles_of
 from crackfront.growth.marks import marks_of, outlines_of
 from crackfront.growth.notes import notes_on
 from crackfront.growth.planning import level_for_life
-from crackfront.growth.problem import Problem
+from crackfront.growth.problem import Cycled, Problem
 from crackfront.growth.progress import Status, Tell, lines_to
 from crackfront.growth.refining import to_the_tolerance
 from crackfront.growth.shortfalls import shortfalls_of
@@ -25,10 +27,11 @@ from crackfront.growth.solves import Solves
 from crackfront.growth.source import KSource, Solve
 from crackfront.growth.stages import Stage
 from crackfront.growth.start import Start, start_of
+from crackfront.growth.straying import Straying, of_three_paths, straying_of
 from crackfront.growth.turning import on_turning
 from crackfront.results.diagnostics import first_shortfall, warn_of
 from crackfront.results.life import Life
-from fem.errors import ComputeError, require
+from fem.errors import ComputeError, InputError, require
 
 
 def grow(
@@ -56,10 +59,7 @@ def life_of(
     tell: Tell = lambda share, line: None,
     source: KSource | None = None,
 ) -> Life:
-    """K comes from the `source`, or else from finite elements. stages.py has the main loop.
-
-    Where the crack's faces turn out to touch, the growth starts again with their contact.
-    """
+    """K comes from the `source`, or else from finite elements. stages.py has the main loop."""
     require_loads(case)
     growth_of(case)  # this refuses a case that has none
     require(store is not None or not reuse, "reuse needs the store that has the fronts")
@@ -67,17 +67,41 @@ def life_of(
     status.solving("finding the section")
     case = placed(case, progress=status.solving)
     start = start_of(case)
+    if (why := why_plane(case)) and not all(plane.is_plane for plane in start.planes):
+        raise InputError(f"growth: a curved crack cannot be kept in a plane, as it is by {why}")
+    life, straying = _along_a_path(case, start, folder, reuse, status, source)
+    if reuse or not straying.may_be_unstable or life.reason == "incomplete":
+        return life
+    beside = [
+        _along_a_path(case, start, folder and folder / name, reuse, status, source, bias)[0]
+        for name, bias in (("above", straying.angle), ("below", -straying.angle))
+    ]
+    return of_three_paths(life, beside, straying)
+
+
+def _along_a_path(
+    case: Case,
+    start: Start,
+    folder: Path | None,
+    reuse: bool,
+    status: Status,
+    source: KSource | None,
+    bias: float = 0,
+) -> tuple[Life, Straying]:
+    """Where the crack's faces turn out to touch, the growth starts again with their contact."""
     case, solved = storage.stored(folder, case, start.sections, reuse) if folder else (case, [])
     check_collapse(case, levels_of(case), start.sections)
 
-    def grown(case: Case, solved: list[list[Solve]]) -> Life:
+    def grown(case: Case, solved: list[list[Solve]]) -> tuple[Life, Straying]:
         solver = None if reuse else source or FiniteElements(case, start, status.solving)
         save = partial(storage.save, folder, case, solved)
         if solver and not solved:
             solved.append([_first_solve(case, start, solver)])
             save()
-        problem = Problem(case, start, solved[0][0], status.reached)
-        return _life(problem, *to_the_tolerance(problem, Solves(solved, solver, save)), reuse)
+        problem = Problem(
+            Cycled(case, start, solved[0][0].k), solved[0][0], status.reached, bias=bias
+        )
+        return _life(*to_the_tolerance(problem, Solves(solved, solver, save)), reuse)
 
     try:
         return grown(case, solved)
@@ -96,7 +120,9 @@ def _first_solve(case: Case, start: Start, source: KSource) -> Solve:
     return coarse
 
 
-def _life(problem: Problem, stages: list[Stage], errors: list[Errors], reused: bool) -> Life:
+def _life(
+    problem: Problem, stages: list[Stage], errors: list[Errors], reused: bool
+) -> tuple[Life, Straying]:
     check_coverage(problem, stages)
     marks = marks_of(problem, stages, total_errors(stages, errors))
     diagnostics = (
@@ -104,5 +130,14 @@ def _life(problem: Problem, stages: list[Stage], errors: list[Errors], reused: b
         *on_turning(problem, stages),
         *notes_on(problem, stages, marks),
     )
-    is_converged, outlines = not first_shortfall(diagnostics), outlines_of(problem.start)
-    return Life(tuple(marks), is_converged, diagnostics, outlines, problem.case.units)
+    straying = straying_of(problem, stages)
+    life = Life(
+        tuple(marks),
+        not first_shortfall(diagnostics),
+        diagnostics,
+        outlines_of(problem),
+        problem.case.units,
+        path_error=straying.distance,
+        _triangles=triangles_of(stages[-1].last.fronts),
+    )
+    return life, straying

@@ -46,7 +46,7 @@ def never(integrator: "Integrator", state: State) -> str:
 class _Moved(NamedTuple):
     front: MarkedFront  # from surface to surface
     old_u: Floats  # the places on it of the markers that it was made from
-    normals: Floats  # at those markers
+    headings: Floats  # at those markers
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Integrator:
         distance, start = 0.01 * state.size, Advance(state.cycles, state.speeds, state.zones)
         ks = np.array([self.driving_k(state)] * 2)
         grown = self.cycling.grown(ks, state.sizes, state.shares, start, distance)
-        return (grown.cycles - state.cycles) / distance if grown else np.inf
+        return (grown.cycles - state.cycles) / distance / state.foreshortening if grown else np.inf
 
     def start(
         self, fronts: Sequence[MarkedFront], cycles: float, earlier: State | None = None
@@ -110,7 +110,8 @@ class Integrator:
         for _ in range(_MOST_STEPS):
             if (left := advance - state.advance) <= max(near, 0):
                 return state, None
-            distance = left / np.ceil(left / self._longest_step(state))
+            way = left / state.foreshortening
+            distance = way / np.ceil(way / self._longest_step(state))
             after = self._step(state, distance)
             if isinstance(after, State) and (gone := after.advance - state.advance) > _OVER * left:
                 distance *= left / gone  # a bend's own advance counts, which can outrun the mean
@@ -145,7 +146,7 @@ class Integrator:
     def _step(self, state: State, distance: float) -> State | Event:
         """The fronts advance by this mean distance, or by less where that proves too far."""
         start = Advance(state.cycles, state.speeds, state.zones)
-        moves, halfway = distance * state.speeds, [_Moved(f, f.u, f.outward) for f in state.fronts]
+        moves, halfway = distance * state.speeds, [_Moved(f, f.u, f.headings) for f in state.fronts]
         for _ in range(2):
             if isinstance(moved := _moved(state, moves / 2, halfway), Touch):
                 return moved
@@ -222,13 +223,13 @@ class Integrator:
 
 
 def _moved(state: State, moves: Floats, halfway: list[_Moved]) -> list[_Moved] | Touch:
-    """The state's fronts, moved along the halfway fronts' normals, and fitted to the surface."""
+    """The state's fronts, moved along the halfway fronts' headings, and fitted to the surface."""
     found = []
     for front, own, way in zip(state.fronts, state.split(moves), halfway, strict=True):
-        loose = moved_by(front, own[:, None] * way.normals)
+        loose = moved_by(front, own[:, None] * way.headings)
         ends = ends_of(loose, min(_REACH * own.max(), 0.3 * front.length) + 1e-3 * front.length)
         if isinstance(ends, Touch):
             return ends
         fitted = loose.through(loose.continued(ends[0] + np.ptp(ends) * front.u))
-        found.append(_Moved(fitted, (loose.u - ends[0]) / np.ptp(ends), loose.outward))
+        found.append(_Moved(fitted, (loose.u - ends[0]) / np.ptp(ends), loose.headings))
     return found

@@ -42,6 +42,7 @@ class KField(NamedTuple):
 class Interpolant:
     solves: Sequence[Solve]
     lower_order: bool = False  # whether it is quadratic and not cubic, for the error bar
+    is_kinked: bool = False  # whether the crack has a kink at the first solve
 
     @cached_property
     def advances(self) -> Floats:
@@ -57,13 +58,18 @@ class Interpolant:
     @cached_property
     def modes(self) -> int:
         """How many modes count. It is 1 where K2 and K3 are only noise."""
-        return 3 if any(each.has_shear for each in self.solves) else 1
+        return 3 if self.is_kinked or any(each.has_shear for each in self.solves) else 1
 
     def __call__(self, fronts: Sequence[MarkedFront]) -> KField:
         counts = self._counts(fronts)
         ahead = cache(lambda n: float(counts @ ahead_of(fronts, self.solves[n].fronts)))
         used = self._stencil(bisect(range(len(self.solves)), 0.0, key=lambda n: ahead(n)))
-        factors = _lagrange(np.array([ahead(number) for number in used]))
+        places = np.array([ahead(number) for number in used])
+        if (
+            self.is_kinked and len(used) > 2 and 0 in used
+        ):  # K goes as the root of the kink's length
+            places = np.sqrt(np.abs(places - ahead(0))) - np.sqrt(abs(ahead(0)))
+        factors = _lagrange(places)
         weights = np.bincount(used, factors, len(self.solves))
         found = [self._along(n, front, used, factors) for n, front in enumerate(fronts)]
         ks, corrections, sizes, offsets, kernels = zip(*found, strict=True)
@@ -127,6 +133,8 @@ class Interpolant:
         places = np.array([each.front.at(u) for each in solved])
         k, place = np.tensordot(weights, ks, 1), np.tensordot(weights, places, 1)
         if len(used) == 2 and weights.max() > 1:
+            if self.is_kinked and used[0] == 0:  # what the kink did to K does not go on
+                k = ks[1]
             # Short waves stay as they were last solved. Extrapolated, they would grow each time.
             last, means = weights.argmax(), _local_means(like.through(place))
             k = ks[last] + np.tensordot(means, k - ks[last], 1)

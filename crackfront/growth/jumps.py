@@ -14,12 +14,13 @@ from scipy.ndimage import gaussian_filter1d
 
 from crackfront.growth.areas import CrackArea, areas_of
 from crackfront.growth.markers import MarkedFront
-from crackfront.growth.section import Section, Shape
+from crackfront.growth.section import Section
 from crackfront.growth.state import State
 from crackfront.growth.touches import Touch, ends_of
 from fem.arrays import Floats
 from fem.errors import ComputeError
 from fem.mesh import place
+from meshing.cracks.surface import Shape
 
 _GAPS = (0.1, 0.05, 0.025)  # the shares of a crack's depth that are tried as the gap
 # The rest are shares of the gap, or of its square.

@@ -67,6 +67,17 @@ class MarkedFront:
         return self.normals(self.u)
 
     @cached_property
+    def headings(self) -> Floats:
+        """How far each marker moves in x and z, as it grows by a unit along the surface."""
+        if not (panels := self.section.surface.panels):
+            return self.outward
+        slopes = panels[-1].relief(self.points)[:, 1:]  # that panel is all that lies ahead
+        ahead, along = (np.sum(slopes * way, axis=1) for way in (self.outward, self.tangents))
+        aside = ahead * along / (1 + along**2)
+        lengths = np.sqrt(1 + aside**2 + (ahead - aside * along) ** 2)
+        return (self.outward - aside[:, None] * self.tangents) / lengths[:, None]
+
+    @cached_property
     def tangents(self) -> Floats:
         return self.outward[:, ::-1] * [-1, 1]
 

@@ -1,14 +1,17 @@
 """From the stages of a growth to its beach marks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from crackfront.fatigue.equivalent import on_plane
 from crackfront.growth.integrator import Integrator
-from crackfront.growth.interpolant import KField
+from crackfront.growth.interpolant import Interpolant, KField
 from crackfront.growth.planning import NEAR_OF_SIZE
 from crackfront.growth.problem import Problem
+from crackfront.growth.source import KAlong
 from crackfront.growth.stages import Stage
 from crackfront.growth.start import Start
 from crackfront.growth.state import State
@@ -23,11 +26,29 @@ def marks_of(
     problem: Problem, stages: Sequence[Stage], errors: Sequence[Floats]
 ) -> list[BeachMark]:
     incomplete = stages[-1].end.event == "incomplete"
+    if problem.has_turned:
+        stages = [_before_the_kink(problem, stages[0]), *stages[1:]]
     return [
         _mark(problem, stage, state, float(error), incomplete)
         for stage, own in zip(stages, errors, strict=True)
         for state, error in zip(stage.states, own, strict=True)
     ]
+
+
+def _before_the_kink(problem: Problem, stage: Stage) -> Stage:
+    """With the initial crack's own K in its first state."""
+    first = problem.first
+    along = tuple(replace(each, k=_unturned(each)) for each in first.along)
+    k = Interpolant([replace(first, along=along)])(stage.states[0].fronts).k
+    state = replace(stage.states[0], field=stage.states[0].field._replace(k=k))
+    return stage._replace(states=[state, *stage.states[1:]])
+
+
+def _unturned(along: KAlong) -> Floats:
+    """K as it was solved, at the places u."""
+    assert along.solved
+    places = along.front.section.surface.lifted(along.front.at(along.u))
+    return along.solved.k[KDTree(along.solved.places).query(places)[1]]
 
 
 def _mark(
@@ -97,14 +118,13 @@ def _in_order(start: Start, state: State) -> tuple[Ints, Ints, Floats, Floats]:
     return order, numbers, np.concatenate([each / each[-1] for each in lengths]), points[order]
 
 
-def outlines_of(start: Start) -> tuple[SectionOutline, ...]:
+def outlines_of(problem: Problem) -> tuple[SectionOutline, ...]:
     """Each section, about the origin of its first crack."""
-    found = []
-    for section in start.sections:
-        crack = min(front.crack for front in start.fronts if front.section is section)
-        origin = section.surface.flat(start.growable.charts[crack].plane.origin)
-        loops = tuple(loop - origin for loop in section.loops)
-        found.append(
-            SectionOutline(section.surface.lifted(origin), section.surface.axes[::2], loops)
-        )
+    found, fronts = [], problem.first.fronts
+    for section in dict.fromkeys(front.section for front in fronts):
+        crack, surface = min(f.crack for f in fronts if f.section is section), section.surface
+        origin = surface.flat(problem.start.growable.charts[crack].plane.origin)
+        loops, axes = tuple(loop - origin for loop in section.loops), surface.axes[::2]
+        centre = surface.origin + origin @ axes
+        found.append(SectionOutline(centre, axes, loops, is_curved=not surface.is_plane))
     return tuple(found)

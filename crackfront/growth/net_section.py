@@ -7,8 +7,9 @@ import shapely
 from scipy.optimize import linprog
 
 from crackfront.growth.areas import CrackArea
-from crackfront.growth.section import Section, Shape
+from crackfront.growth.section import Section
 from fem.arrays import Floats
+from meshing.cracks.surface import Shape
 
 _CELLS = 40  # each way across a piece of the ligament
 

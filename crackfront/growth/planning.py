@@ -8,18 +8,24 @@ from typing import NamedTuple
 import numpy as np
 
 from crackfront.analysis.refined import GAIN, GROWTH, MOST_UNKNOWNS
+from crackfront.growth.directions import moved_by
 from crackfront.growth.integrator import Integrator, never
 from crackfront.growth.interpolant import Interpolant
 from crackfront.growth.jumps import jump_at
 from crackfront.growth.problem import LITTLE, Problem
 from crackfront.growth.source import Solve
 from crackfront.growth.state import Event, State
+from crackfront.growth.sweeping import first_step
 from crackfront.growth.touches import Touch
 from fem.errors import ComputeError
 
 # The most that a marker moves from a stage's first solve and from later ones, over its size.
 _FIRST, _LONGEST = 0.1, 0.35
 _MISS = 0.15  # a solve's K may be mispredicted by this times the root of the life's tolerance
+_KINK = 0.5  # and its direction by so many radians times that root
+_OFFSET = 0.12  # what its offset from the path does to K may be this times the tolerance
+_OVERSHOT = 2  # a step that misses by so many times more is taken again,
+_SHORTEST = 0.08  # unless it would be under this share of the crack's depth
 _EVEN = 0.4  # the weight of a miss that is even along the fronts, and so leaves their shape alone
 _MOST_SLACK = 100  # where few cycles are spent, the tolerance is relaxed by up to this factor
 _APPROACH = 0.6  # the share of the way to a touch, or to fronts that failed, that is tried next
@@ -117,10 +123,16 @@ def _next_interval(problem: Problem, integrator: Integrator, state: State) -> fl
     advances, sizes = integrator.interpolant.advances, state.field.sizes
     if len(advances) == 1:
         radii = [front.concave_radius for front in state.fronts]
-        return state.mean_advance_for(np.minimum(_FIRST * sizes, radii))
+        firsts = _FIRST * sizes
+        if integrator.interpolant.is_kinked:
+            firsts = np.array(list(map(first_step, sizes, [f.length for f in state.fronts])))
+        return state.mean_advance_for(np.minimum(firsts, radii))
     allowed = _MISS * np.sqrt(_local_tolerance(problem, integrator, state))
     factor = np.sqrt(allowed / _miss(integrator, state)) if len(advances) > 2 else 2
     longest = state.mean_advance_for(_LONGEST * integrator.coarseness * sizes)
+    if problem.has_turned:
+        least = _shortest(integrator, state) / (advances[-1] - advances[-2])
+        factor = min(factor, max(_turned_too_far(problem, integrator, state) ** -0.5, least))
     return float(min(longest, np.clip(factor, 0.5, 2) * (advances[-1] - advances[-2])))
 
 
@@ -132,6 +144,36 @@ def _miss(integrator: Integrator, state: State) -> float:
     was, now = (np.sum(factors * k, axis=1) for k in ks)
     ratio, mean = state.shares @ was / (state.shares @ now), state.shares @ now
     return float(max(state.shares @ np.abs(was - ratio * now) / mean, _EVEN * abs(ratio - 1), 1e-9))
+
+
+def _turned_too_far(problem: Problem, integrator: Integrator, state: State) -> float:
+    """Over 1 where the last solve has moved the path by more than a step should."""
+    solve = integrator.interpolant.solves[-1]
+    angle, offset = moved_by(problem, solve.guides[-1]) if solve.guides else (0, 0)
+    tolerance = _local_tolerance(problem, integrator, state)
+    return float(
+        max(
+            angle / (_KINK * np.sqrt(problem.growth.tolerance)),
+            offset / (_OFFSET * tolerance),
+            1e-9,
+        )
+    )
+
+
+def _shortest(integrator: Integrator, state: State) -> float:
+    return state.mean_advance_for(_SHORTEST * integrator.coarseness**2 * state.depths)
+
+
+def has_overshot(problem: Problem, integrator: Integrator, states: Sequence[State]) -> bool:
+    """Whether the last step of a turning crack should be taken again, by half."""
+    if (
+        not problem.has_turned
+        or len(states) < 2
+        or integrator.interpolant.solves[-1].replaced is not None
+    ):
+        return False
+    is_long = states[-1].advance - states[-2].advance > 2 * _shortest(integrator, states[-1])
+    return is_long and _turned_too_far(problem, integrator, states[-1]) > _OVERSHOT
 
 
 def _local_tolerance(problem: Problem, integrator: Integrator, state: State) -> float:

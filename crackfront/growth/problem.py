@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from crackfront.fatigue.equivalent import Equivalent
 from crackfront.fatigue.load_levels import LoadLevels, growth_of, law_of, levels_of
 from crackfront.fatigue.loading import cycling_of, equivalent_of
 from crackfront.fatigue.rates import own_toughness
-from crackfront.growth.areas import areas_of
+from crackfront.growth.areas import areas_of, gaps_between
 from crackfront.growth.ellipse import by_the_axes
 from crackfront.growth.integrator import Integrator
 from crackfront.growth.interpolant import Interpolant
@@ -25,22 +26,24 @@ from crackfront.growth.source import Solve
 from crackfront.growth.start import Start
 from crackfront.growth.state import State
 from fem.arrays import Floats
+from meshing.cracks.surface import Surface
 
 LITTLE = 0.2  # the share of the life's tolerance that one approximation may take
+_MEETING = 0.05  # of the smaller size: cracks on different surfaces that are so near have met
 _AT_SIZE = 1e-5  # a size counts as reached this much before, so that a wall's thickness can be one
 
 
+class PathMoved(Exception):
+    """A new solve has changed the surface that the cracks grow on."""
+
+
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Cycled:
+    """A case's cycles. They are slow to count, and are the same on any path."""
+
     case: Case
     start: Start
-    first: Solve
-    watcher: Callable[["Problem", Integrator, State], None]
-    _net_stresses: dict[Solve, float] = field(default_factory=dict)
-
-    @cached_property
-    def growth(self) -> Growth:
-        return growth_of(self.case)
+    k: Floats  # (p, 3, l), of the initial cracks
 
     @cached_property
     def levels(self) -> LoadLevels:
@@ -48,11 +51,11 @@ class Problem:
 
     @cached_property
     def cycling(self) -> Cycling:
-        return cycling_of(self.case, self.levels, self.first.k)
+        return cycling_of(self.case, self.levels, self.k)
 
     @cached_property
     def coarse_cycling(self) -> Cycling:
-        return cycling_of(self.case, self.levels, self.first.k, is_coarse=True)
+        return cycling_of(self.case, self.levels, self.k, is_coarse=True)
 
     @cached_property
     def equivalent(self) -> Equivalent:
@@ -64,6 +67,41 @@ class Problem:
             nu = deck.material_near(front.section.surface.lifted(front.line()).mean(axis=0)).nu
         return equivalent_of(self.case, self.levels, self.cycling.spectrum, nu)
 
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    cycled: Cycled
+    first: Solve
+    watcher: Callable[["Problem", Integrator, State], None]
+    moves_the_path: Callable[[Solve], bool] = lambda solve: False  # whether a new solve would
+    bias: float = 0  # an angle that is added to every direction, to see where that leads
+    directions: dict[Any, Any] = field(default_factory=dict)  # those found so far
+    _net_stresses: dict[Solve, float] = field(default_factory=dict)
+
+    @property
+    def case(self) -> Case:
+        return self.cycled.case
+
+    @property
+    def start(self) -> Start:
+        return self.cycled.start
+
+    @cached_property
+    def growth(self) -> Growth:
+        return growth_of(self.case)
+
+    @property
+    def levels(self) -> LoadLevels:
+        return self.cycled.levels
+
+    @property
+    def cycling(self) -> Cycling:
+        return self.cycled.cycling
+
+    @property
+    def equivalent(self) -> Equivalent:
+        return self.cycled.equivalent
+
     @cached_property
     def toughness(self) -> float:
         own = own_toughness(law_of(self.case), units_named(self.case.units))
@@ -74,10 +112,23 @@ class Problem:
         keys = list(self.start.growable.sizes)
         return {own_key(key, keys): size for key, size in (self.growth.size or {}).items()}
 
+    @property
+    def has_turned(self) -> bool:
+        return not self.first.fronts[0].section.surface.is_plane
+
+    @cached_property
+    def surfaces(self) -> dict[int, Surface]:
+        """That of each initial crack."""
+        return {front.crack: front.section.surface for front in self.first.fronts}
+
+    def check_path(self, solve: Solve) -> None:
+        if solve.replaced is None and self.moves_the_path(solve):
+            raise PathMoved
+
     def integrator(self, solves: Sequence[Solve], stage: int) -> Integrator:
         """The integrator on one stage's solves. An ellipse is kept until the first jump."""
         return Integrator(
-            Interpolant(tuple(solves)),
+            Interpolant(tuple(solves), is_kinked=self.has_turned and not stage),
             self.cycling,
             self.equivalent,
             self.case.accuracy.inset,
@@ -99,8 +150,17 @@ class Problem:
             return "toughness"
         if self.has_final_size(state.fronts):
             return "size"
+        if len(self._first_gaps) and np.any(gaps_between(state.fronts) < self._least_gap(state)):
+            return "meeting"
         limit = self.growth.yield_stress
         return "yield" if limit and self._net_stress(integrator, state) >= limit else ""
+
+    def _least_gap(self, state: State) -> float:
+        return float(min(_MEETING * state.size, self._first_gaps.min() / 2))
+
+    @cached_property
+    def _first_gaps(self) -> Floats:
+        return gaps_between(self.first.fronts)
 
     def toughness_ratio(self, solve: Solve) -> float:
         """Its largest equivalent K over the toughness. After a jump, the longest jump's counts."""

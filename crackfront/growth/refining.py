@@ -2,14 +2,16 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from crackfront.analysis.refined import GAIN
 from crackfront.growth.error_bar import Errors, allowed_error, life_error
 from crackfront.growth.integrator import AT_REST, never
+from crackfront.growth.path import on_its_path
 from crackfront.growth.planning import NEAR_OF_SIZE, level_for
-from crackfront.growth.problem import Problem
+from crackfront.growth.problem import PathMoved, Problem
 from crackfront.growth.solves import Solves, Unsolved
 from crackfront.growth.stages import Stage, solve_at
 from crackfront.growth.survival import follow_safely
@@ -25,23 +27,36 @@ _FIRST = 0.4  # and from which that comes before finer meshes, which cost more
 _PAST = 0.03  # of the crack's size, from the end to the fronts that are solved past it
 
 
-def to_the_tolerance(problem: Problem, solves: Solves) -> tuple[list[Stage], list[Errors]]:
-    stages, errors = _in_rounds(problem, solves, ROUNDS if solves.source else 0)
-    if solves.source and _solve_past_the_end(problem, solves, stages, errors):
-        return _in_rounds(problem, solves, 1)
-    return stages, errors
+class Followed(NamedTuple):
+    problem: Problem  # on the path that was found
+    stages: list[Stage]
+    errors: list[Errors]
 
 
-def _in_rounds(problem: Problem, solves: Solves, rounds: int) -> tuple[list[Stage], list[Errors]]:
-    stages, errors = follow_safely(problem, solves)
+def to_the_tolerance(plane: Problem, solves: Solves) -> Followed:
+    found = _in_rounds(plane, solves, ROUNDS if solves.source else 0)
+    if solves.source and _solve_past_the_end(found.problem, solves, found.stages, found.errors):
+        return _in_rounds(plane, solves, 1)
+    return found
+
+
+def _in_rounds(plane: Problem, solves: Solves, rounds: int) -> Followed:
+    problem, stages, errors = found = _followed(plane, solves)
     for left in range(rounds, 0, -1):
         count = solves.count
         if life_error(stages, errors) > allowed_error(problem, stages[-1]):
             _refine(problem, solves, stages, errors, is_first=left == ROUNDS)
         if solves.count == count:
             break
-        stages, errors = follow_safely(problem, solves)
-    return stages, errors
+        problem, stages, errors = found = _followed(plane, solves)
+    return found
+
+
+def _followed(plane: Problem, solves: Solves) -> Followed:
+    while True:
+        with suppress(PathMoved):
+            problem = on_its_path(plane, solves.stages)
+            return Followed(problem, *follow_safely(problem, solves))
 
 
 def _refine(
@@ -53,7 +68,10 @@ def _refine(
     long, off_path = (
         _worst(each, _BULK * (_whole(each) > _WORTH * allowed)) for each in (steps, shape)
     )
-    rest = sum(own.smoothing[-1] for own in errors) + sum(s.end.jump_cycles for s in stages) / 2
+    rest = (
+        sum(own.smoothing[-1] + own.path[-1] for own in errors)
+        + sum(s.end.jump_cycles for s in stages) / 2
+    )
     room = _AIM * allowed - _LEFT * _whole(steps + shape) - min(rest, allowed / 2)
     waits = is_first and _whole(steps) > _FIRST * allowed
     excess = 0 if waits else 1 - room / max(_whole(k), 1e-300)
@@ -112,7 +130,10 @@ def _solve_again(
         if (level > old.level or off_path[n]) and is_in_order and not is_far:
             problem.report(stage.integrator, state)
             with suppress(Unsolved):
-                new = replace(solves.new(state.fronts, level), pop_in_k=old.pop_in_k)
+                fronts = (
+                    state.fronts if number or n or not problem.has_turned else problem.start.fronts
+                )
+                new = replace(solves.new(fronts, level), pop_in_k=old.pop_in_k)
                 solves.put(number, n, new, replacing=1)
 
 

@@ -1,21 +1,19 @@
-"""The body's section on a plane that cracks grow in."""
+"""The body's section on a surface that cracks grow in."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
 
 from fem.arrays import Floats
 from meshing.cracks.rim import CrackedSection
-from meshing.cracks.surface import Surface
-
-Shape = Any  # any of shapely's
+from meshing.cracks.surface import Shape, Surface
 
 _COPLANAR = 1e-6  # in radians, and as a share of the section's size
 _CHORDS = 1e-7  # the share of that size by which its outline may be simplified
+_ON_A_KINK = 0.01  # of its length
 _SHARP = np.radians(20)  # a front passes a corner that turns less with no event
 
 
@@ -23,7 +21,7 @@ _SHARP = np.radians(20)  # a front passes a corner that turns less with no event
 class Section:
     number: int
     surface: Surface
-    shape: Shape  # in the plane's x and z
+    shape: Shape  # in the surface's x and z
 
     @cached_property
     def boundary(self) -> Shape:
@@ -41,7 +39,13 @@ class Section:
         for loop in self.loops:
             sides = np.diff(loop, axis=0) @ [1, 1j]
             found.append(loop[:-1][np.abs(np.angle(sides / np.roll(sides, 1))) > _SHARP])
-        return np.vstack(found)
+        corners = np.vstack(found)
+        # A crack's own kink is no corner of the body.
+        for line in map(shapely.LineString, self.surface.creases):
+            corners = corners[
+                ~shapely.dwithin(line, shapely.points(corners), _ON_A_KINK * line.length)
+            ]
+        return corners
 
 
 def sections_of(cracks: Sequence[CrackedSection]) -> list[Section]:
@@ -59,5 +63,7 @@ def sections_of(cracks: Sequence[CrackedSection]) -> list[Section]:
 
 
 def _coplanar(one: Surface, other: Surface, size: float) -> bool:
+    if not (one.is_plane and other.is_plane):
+        return False
     apart = abs((other.origin - one.origin) @ one.normal) / size
     return bool(max(apart, np.linalg.norm(np.cross(one.normal, other.normal))) < _COPLANAR)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from crackfront.cases.loads import Pin
+from crackfront.growth.directions import MATTERS
 from crackfront.growth.error_bar import Errors, allowed_error, life_error
 from crackfront.growth.problem import Problem
 from crackfront.growth.stages import Stage
-from crackfront.growth.turning import MATTERS
 from crackfront.results.diagnostics import Diagnostic, estimated_error
 
 _OFF_PATH = 0.02  # the share of the crack's depth that reused fronts may be off its path
@@ -42,13 +42,14 @@ def _in_the_bar(
             "The life is that at the top of K's error bar.",
         )
         return
-    k, steps, shape, smoothing = np.sum([np.array(each)[:, -1] for each in errors], axis=0)
+    k, steps, shape, smoothing, path = np.sum([np.array(each)[:, -1] for each in errors], axis=0)
     unsolved = f"the growth past the last solve, since {cause}"
     sources = {
         "K's own error": k,
         unsolved if cause else "the steps between solves": steps + shape,
         "the front's smoothing, the sequence's classes and the retardation": smoothing,
-        "the ligaments that were jumped": error - k - steps - shape - smoothing,
+        "the steps of the crack's path": path,
+        "the ligaments that were jumped": error - k - steps - shape - smoothing - path,
     }
     yield (
         "tolerance",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from crackfront.growth.markers import MarkedFront
 from crackfront.growth.source import KSource, Solve
@@ -42,5 +42,13 @@ class Solves:
         return self.new(fronts, 1)
 
     def put(self, stage: int, place: int, solve: Solve, replacing: int = 0) -> None:
-        self.stages[stage][place : place + replacing] = [solve]
+        """A turning crack is steered only by the furthest solve so far.
+
+        To steer it behind that would move all that follows off the path that it was solved on.
+        """
+        own = self.stages[stage]
+        if own[0].is_curved and (place < len(own) or stage + 1 < len(self.stages)):
+            guides = (guide for old in own[place : place + replacing] for guide in old.guides)
+            solve = replace(solve, replaced=tuple(guides))
+        own[place : place + replacing] = [solve]
         self.save()

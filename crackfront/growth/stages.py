@@ -1,12 +1,13 @@
 """The growth's main loop. A stage is the growth from one jump to the next."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from crackfront.growth.integrator import Integrator, Perturbation, unperturbed
-from crackfront.growth.planning import NEAR_OF_INTERVAL, look_ahead, next_level
-from crackfront.growth.problem import Problem
+from crackfront.growth.planning import NEAR_OF_INTERVAL, has_overshot, look_ahead, next_level
+from crackfront.growth.problem import PathMoved, Problem
 from crackfront.growth.solves import Solves, Unsolved
 from crackfront.growth.source import Solve
 from crackfront.growth.state import End, Event, State
@@ -81,10 +82,14 @@ def _integrate_stage(
     while True:
         integrator = latest()
         states[-1] = integrator.reinterpolated(states[-1])
+        is_furthest = number + 1 == len(solves.stages) and len(states) == len(solves.stages[number])
+        if is_furthest and solves.source and has_overshot(problem, integrator, states):
+            _halve_the_last_step(problem, solves, integrator, states)
         plan, cause = look_ahead(problem, integrator, states), ""
         try:
             if solve := _first_solvable(problem, solves, integrator, plan.to_solve):
                 solves.put(number, len(states), solve)
+                problem.check_path(solves.stages[number][len(states)])
                 continue
         except Unsolved as error:
             is_jump_stored = isinstance(plan.event, Touch) and number + 1 < len(solves.stages)
@@ -95,6 +100,18 @@ def _integrate_stage(
             _close(states, plan.state)
             return plan.event, cause
         states.append(plan.state)
+
+
+def _halve_the_last_step(
+    problem: Problem, solves: Solves, integrator: Integrator, states: list[State]
+) -> None:
+    """The last solve still shows the way to its own replacement."""
+    state, event = integrator.until(states[-2], (states[-2].advance + states[-1].advance) / 2)
+    if not event:
+        with suppress(Unsolved):
+            solves.stages[-1][-1] = solve_at(problem, solves, integrator, state)
+            solves.save()
+            raise PathMoved
 
 
 def _first_solvable(

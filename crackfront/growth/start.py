@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,9 @@ from crackfront.growth.section import Section, sections_of
 from crackfront.kinds.body import Body, Growable
 from crackfront.kinds.kind import body_of
 from fem.arrays import Floats
+from meshing.cad.sections import uncracked_skin
 from meshing.cracks.surface import Surface
+from meshing.imported.skin import Skin
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,15 @@ class Start:
     growable: Growable
     sections: Sequence[Section]
     planes: Sequence[Surface]  # of each initial crack, with its own origin and axes
-    fronts: Sequence[MarkedFront]
+    fronts: Sequence[MarkedFront]  # always in the initial cracks' own sections
+
+    @cached_property
+    def skins(self) -> list[Skin]:
+        """That of the body which each initial crack is in."""
+        if find := self.growable.skin:
+            return list(map(find, range(len(self.planes))))
+        assert self.growable.solid
+        return [uncracked_skin(self.growable.solid)] * len(self.planes)
 
     def along_axes(self, front: MarkedFront, points: Floats) -> Floats:
         """Points (p, 2) of a front's section, in the x and z of the crack that it grew from."""

@@ -51,6 +51,14 @@ class State:
         lengths = np.concatenate([front.lengths for front in self.fronts])
         return lengths / lengths.sum()
 
+    @property
+    def foreshortening(self) -> float:
+        """The fronts' mean advance in their sections' x and z, over that along the surface."""
+        if self.fronts[0].section.surface.is_plane:
+            return 1.0
+        seen = np.concatenate([np.sum(f.headings * f.outward, axis=1) for f in self.fronts])
+        return float(np.average(seen, weights=self.shares * self.speeds))
+
     def split(self, values: Floats) -> list[Floats]:
         """Values at all markers, front by front."""
         return np.split(values, np.cumsum([len(front.points) for front in self.fronts])[:-1])

@@ -15,16 +15,18 @@ from crackfront.cases.case_file import as_toml
 from crackfront.cases.laws import RateFunction
 from crackfront.fatigue.load_levels import growth_of, keeps_compression, may_touch, solved_case
 from crackfront.growth.contact import are_linear, with_contact
+from crackfront.growth.directions import why_plane
 from crackfront.growth.markers import MarkedFront
 from crackfront.growth.section import Section
-from crackfront.growth.source import KAlong, Solve
+from crackfront.growth.source import InSpace, KAlong, Solve
 from crackfront.results.corrections import known_fault, stored_diagnostics
 from fem.arrays import Floats
 from fem.errors import InputError, require
 
-FORMAT, VERSION = "crackfront fronts", 1
+FORMAT, VERSION = "crackfront fronts", 2
 
 _EARLIER = "earlier"  # the folder of files that are withheld
+_TURNED = ".turned.json"  # the end of the name of a file whose cracks have left their planes
 _PLAIN = ("level", "unknowns", "error")
 
 Stages = list[list[Solve]]
@@ -51,17 +53,22 @@ def stored(
 
 def _resumable(path: Path, case: Case, sections: Sequence[Section]) -> Stages:
     """A growth's own solves. A file that cannot serve moves aside, so that it is not lost."""
-    if (stages := load(path, sections)) and _serve(stages, case):
-        return stages
-    if path.exists():
-        (path.parent / _EARLIER).mkdir(exist_ok=True)
-        path.replace(path.parent / _EARLIER / path.name)
+    for own in [path] if why_plane(case) else [path.with_suffix(_TURNED), path]:
+        if (stages := load(own, sections)) and _serve(stages, case):
+            return stages
+        if own.exists():
+            (own.parent / _EARLIER).mkdir(exist_ok=True)
+            own.replace(own.parent / _EARLIER / own.name)
     return []
 
 
 def _reusable(path: Path, case: Case, sections: Sequence[Section]) -> Stages:
     """The solves that go furthest, of any growth of the same body. Among equals, its own."""
     paths = [path, *sorted(path.parent.glob(f"{path.name.partition('.')[0]}.*.json"))]
+    turned = [each for each in [path.with_suffix(_TURNED), *paths] if each.name.endswith(_TURNED)]
+    paths = [each for each in paths if each not in turned]
+    if not why_plane(case) and any(each.exists() for each in turned):
+        paths = turned
     found = (load(each, sections) for each in paths)
     return max((each for each in found if _serve(each, case)), key=_reach, default=[])
 
@@ -78,18 +85,20 @@ def _reach(stages: Stages) -> tuple[int, float]:
 
 
 def file_in(folder: Path, case: Case) -> Path:
-    """The file is named for what is solved, and then for how it is grown."""
-    growth = growth_of(case)
+    """The file is named for what is solved, and then for how it is grown, but for its path."""
+    growth = growth_of(case).model_copy(update={"path": "free"})
     body = key_of(solved_case(case))[:16] + "r" * keeps_compression(case)
     if isinstance(growth.law, RateFunction):  # any serves: fronts off its path are solved again
-        case = case.model_copy(update={"growth": growth.model_copy(update={"law": None})})
-    return folder / f"{body}.{key_of(case)[:16]}.json"
+        growth = growth.model_copy(update={"law": None})
+    return folder / f"{body}.{key_of(case.model_copy(update={'growth': growth}))[:16]}.json"
 
 
 def save(folder: Path | None, case: Case, stages: Stages) -> None:
     if folder is None:
         return
     path = file_in(folder, case)
+    if any(solve.is_curved for stage in stages for solve in stage):
+        path = path.with_suffix(_TURNED)
     record = {
         "format": FORMAT,
         "version": VERSION,
@@ -110,6 +119,11 @@ def _table(solve: Solve) -> dict[str, Any]:
             "u": each.u.tolist(),
             "K": each.k.tolist(),
         }
+        | (
+            {"solved": {k: np.asarray(x).tolist() for k, x in vars(each.solved).items()}}
+            if each.solved
+            else {}
+        )
         for each in solve.along
     ]
     rest = {name: getattr(solve, name) for name in _PLAIN}
@@ -120,6 +134,8 @@ def _table(solve: Solve) -> dict[str, Any]:
         rest["popped_shear"] = solve.pop_in_k[:, 1:].tolist()
     if solve.linear_at is not None:
         rest["linear_at"] = solve.linear_at.tolist()
+    if solve.replaced is not None:
+        rest["replaced"] = list(map(_table, solve.replaced))
     return {"fronts": fronts, "forces": solve.forces.tolist(), **rest}
 
 
@@ -152,6 +168,7 @@ def _solve(table: dict[str, Any], sections: Sequence[Section]) -> Solve:
             each["size"],
             np.array(each["u"], float),
             np.array(each["K"], float),
+            _in_space(each["solved"]) if "solved" in each else None,
         )
         for each in table["fronts"]
     )
@@ -162,7 +179,15 @@ def _solve(table: dict[str, Any], sections: Sequence[Section]) -> Solve:
         diagnostics=stored_diagnostics(table),
         pop_in_k=_pop_in_k(table) if "popped" in table else None,
         linear_at=np.array(table["linear_at"], float) if "linear_at" in table else None,
+        replaced=tuple(_solve(each, sections) for each in table["replaced"])
+        if "replaced" in table
+        else None,
     )
+
+
+def _in_space(table: dict[str, Any]) -> InSpace:
+    arrays: dict[str, Any] = {key: np.array(each, float) for key, each in table.items()}
+    return InSpace(**arrays | {"is_curved": table["is_curved"]})
 
 
 def _pop_in_k(table: dict[str, Any]) -> Floats:

@@ -45,6 +45,7 @@ def jump_past(
             [first, *_beyond(first, later[0] if later else [])]
         ]
         solves.save()
+        problem.check_path(first)
     first = solves.stages[number + 1][0]
     jump = _matching_jump(jumps, first)
     after = with_new_markers(jump.fronts, integrator.inset) if jump else first.fronts

@@ -1,4 +1,4 @@
-"""Where a crack would leave its plane, and what that would do to its life."""
+"""Where a crack that is kept plane would leave it, and what that would do to its life."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from crackfront.growth.directions import MATTERS, why_plane
 from crackfront.growth.error_bar import cycles_by
 from crackfront.growth.integrator import Integrator
 from crackfront.growth.interpolant import KField
@@ -20,7 +21,6 @@ from fem.errors import ComputeError
 
 _TURNS = 5.0  # a point is flagged from so many degrees of kink
 _TWISTS = 0.1  # or from this K3, over the largest K
-MATTERS = 0.3  # the share of the largest K that a point must have for its kink to count
 
 
 def turning(problem: Problem, state: State) -> Mask:
@@ -39,6 +39,9 @@ def _mixity(problem: Problem, state: State) -> Floats:
 
 
 def on_turning(problem: Problem, stages: Sequence[Stage]) -> Iterator[Diagnostic]:
+    if problem.has_turned:
+        yield from _on_twist(problem, stages)
+        return
     change, tolerance = _change_by_turning(problem, stages), problem.growth.tolerance
     if change <= LITTLE * tolerance:
         return
@@ -52,13 +55,24 @@ def on_turning(problem: Problem, stages: Sequence[Stage]) -> Iterator[Diagnostic
     share = f"about {100 * change:.2g}%" if change < 0.5 else "half or more"
     arrests = stages[-1].end.event == "arrest"
     effect = "It may then not arrest" if arrests else f"That could change the life by {share}"
-    text = f"The crack is kept plane, but would {how}. {effect}."
+    why = why_plane(problem.case)
+    text = f"The crack is kept plane{f' by {why}' * bool(why)}, but would {how}. {effect}."
     if change <= tolerance:
         yield Diagnostic("turning", text)
     else:
         missed = f"So the tolerance of {100 * tolerance:.3g}% is not reached."
         advice = "Put the crack square to the largest stress."
         yield Diagnostic("turning", f"{text} {missed} {advice}", "shortfall")
+
+
+def _on_twist(problem: Problem, stages: Sequence[Stage]) -> Iterator[Diagnostic]:
+    twist = max(_mixity(problem, state)[1].max() for stage in stages for state in stage.states)
+    if twist > 2 * _TWISTS:
+        text = (
+            f"K3 is up to {twist:.0%} of K. It counts in the equivalent K, but the fronts twist "
+            "only as their direction differs along them, where a real one would break into facets."
+        )
+        yield Diagnostic("twist", text)
 
 
 def _change_by_turning(problem: Problem, stages: Sequence[Stage]) -> float:

@@ -1,7 +1,7 @@
 """All that a growth gives."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,10 +12,12 @@ from crackfront import __version__
 from crackfront.base.files import write_text
 from crackfront.base.units import units_named
 from crackfront.formats.csv_writer import csv_text
+from crackfront.formats.surface_files import write_surface
 from crackfront.results.diagnostics import Diagnostic
 from crackfront.results.markup import html_of
 from crackfront.results.summary import aligned
 from fem.arrays import Floats, Ints
+from fem.errors import require
 
 _POINTS = ("front", "s", "x", "y", "z", "K_max", "K_min", "flag", "kink_angle", "K2", "K3", "K_eq")
 LIFE_COLUMNS = ("step", "cycles", "error", *_POINTS, "event")
@@ -32,6 +34,7 @@ _ENDS = {
     "size": "the size that was asked for",
     "yield": "where the net section yields",
     "ligament": "where the ligament ends",
+    "meeting": "where cracks meet out of plane",
 }
 
 
@@ -67,6 +70,9 @@ class SectionOutline(NamedTuple):
     origin: Floats
     axes: Floats  # (2, i), its x and z
     loops: tuple[Floats, ...]  # points (p, 2) around the body's section
+    is_curved: bool = (
+        False  # whether it is on a curved surface, and is seen along that plane's normal
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +88,9 @@ class Life:
     _planes: tuple[SectionOutline, ...]
     units: str | None = None
     version: str = __version__
+    path_error: float = 0.0
+    """bounds how far the last front is off the true path; 0 where the crack stays plane"""
+    _triangles: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))  # of the last cracks
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -90,7 +99,7 @@ class Life:
 
     @property
     def reason(self) -> str:
-        """toughness, size, yield, ligament, cycles, arrest or incomplete."""
+        """toughness, size, yield, ligament, meeting, cycles, arrest or incomplete."""
         return self.steps[-1].event
 
     @property
@@ -111,11 +120,22 @@ class Life:
         """One row for each step, front and point."""
         write_text(Path(path), life_csv(self))
 
+    def write_surface(self, path: str | Path) -> None:
+        """The last cracks as triangles, in a .stl or .vtp file that a crack takes as `surface`."""
+        require(len(self._triangles) > 0, "this life has no surface. One from cf.grow has")
+        write_surface(Path(path), self._triangles)
+
     def __repr__(self) -> str:
         return "\n".join([life_text(self), *(f"note: {note}" for note in self.notes)])
 
     def _repr_html_(self) -> str:
-        return html_of("life", life_line(self), SCATTER, self.notes, _step_rows(self))
+        return html_of(
+            "life",
+            life_line(self),
+            " ".join([*_on_the_path(self), SCATTER]),
+            self.notes,
+            _step_rows(self),
+        )
 
 
 def life_rows(life: Life) -> Iterator[list[object]]:
@@ -132,7 +152,23 @@ def life_csv(life: Life) -> str:
 
 
 def life_text(life: Life) -> str:
-    return "\n".join([*aligned(_step_rows(life), left=("event",)), "", SCATTER, life_line(life)])
+    return "\n".join(
+        [
+            *aligned(_step_rows(life), left=("event",)),
+            "",
+            *_on_the_path(life),
+            SCATTER,
+            life_line(life),
+        ]
+    )
+
+
+def _on_the_path(life: Life) -> list[str]:
+    unit = f" {units.length}" if (units := units_named(life.units)) else ""
+    text = (
+        f"The crack turns. Its last front is within {life.path_error:.2g}{unit} of the true path."
+    )
+    return [text] * bool(life.path_error)
 
 
 def life_line(life: Life) -> str:

@@ -25,6 +25,7 @@ from crackfront.sweeps.jobs import Outcome
 from fem.errors import InputError, require
 
 FORMAT, VERSION = "crackfront case", 3
+_NOT_KEPT = ("version", "_triangles")
 
 FRONTS = "fronts"  # the folder of the growths' steps
 _EARLIER = "earlier"  # the folder of results that newer ones have replaced
@@ -66,7 +67,7 @@ def save(folder: Path, key: str, case: Case, outcome: Outcome) -> None:
         "result": None,
     }
     if result:
-        fields = {k.lstrip("_"): each for k, each in asdict(result).items() if k != "version"}
+        fields = {k.lstrip("_"): each for k, each in asdict(result).items() if k not in _NOT_KEPT}
         record["life" if isinstance(result, Life) else "result"] = fields | {"notes": result.notes}
     write_text(path, json.dumps(_plain(record), allow_nan=False))
 
@@ -166,7 +167,10 @@ def _life(table: dict[str, Any]) -> Life:
 
     planes = (
         SectionOutline(
-            np.array(each["origin"]), np.array(each["axes"]), tuple(map(np.array, each["loops"]))
+            np.array(each["origin"]),
+            np.array(each["axes"]),
+            tuple(map(np.array, each["loops"])),
+            each.get("is_curved", False),
         )
         for each in table.pop("planes")
     )

@@ -93,14 +93,14 @@ def test_shear_alone_breaks_the_part_at_once():
 def test_a_life_that_turning_would_change_is_not_converged():
     source = penny_k(lambda a: [[100], [100], [0]])
     with pytest.warns(cf.AccuracyWarning, match="would turn by up to 53 degrees"):
-        life = grow_on(source, penny(size={"half_depth": 1.08}))
+        life = grow_on(source, penny(size={"half_depth": 1.08}, path="plane"))
     assert not life.converged
     assert life.cycles == pytest.approx(penny_life(1.08) / (4 / np.sqrt(5)) ** 3, rel=0.003)
 
 
 def test_a_slight_turn_is_within_the_tolerance():
     source = penny_k(lambda a: [[100], [3], [0]])
-    life = grow_on(source, penny(size={"half_depth": 1.08}))
+    life = grow_on(source, penny(size={"half_depth": 1.08}, path="plane"))
     assert life.converged
     assert "would turn by up to 3 degrees" in life.notes[0]
 
@@ -108,8 +108,8 @@ def test_a_slight_turn_is_within_the_tolerance():
 def test_k1_alone_cannot_claim_that_a_sheared_crack_arrests():
     source = penny_k(lambda a: [[-10], [100], [0]])
     with pytest.warns(cf.AccuracyWarning, match="may then not arrest"):
-        grow_on(source, penny(equivalent="K1"))
-    life = grow_on(source, penny(law=cf.Paris(C=1e-12, m=3, threshold=1.2 * FIRST_K)))
+        grow_on(source, penny(equivalent="K1", path="plane"))
+    life = grow_on(source, penny(law=cf.Paris(C=1e-12, m=3, threshold=1.2 * FIRST_K), path="plane"))
     assert (life.reason, life.converged) == ("arrest", True)
 
 

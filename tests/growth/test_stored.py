@@ -78,7 +78,7 @@ def test_reused_fronts_do_not_reach_further(regrow):
 
 def test_a_newer_format_is_refused(regrow, tmp_path):
     (file,) = (tmp_path / "penny.growth").glob("*.json")
-    file.write_text(json.dumps(json.loads(file.read_text()) | {"version": 2}))
+    file.write_text(json.dumps(json.loads(file.read_text()) | {"version": 3}))
     with pytest.raises(cf.InputError, match="upgrade"):
         regrow()
 
