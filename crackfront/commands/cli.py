@@ -145,6 +145,9 @@ def grow(
     animation: Annotated[
         Path | None, typer.Option(metavar="FILE.gif", help="Show the growth step by step.")
     ] = None,
+    surface: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the grown crack, as .stl or .vtp.")
+    ] = None,
     store: FrontsFolder = None,
     reuse: Annotated[
         bool,
@@ -153,7 +156,7 @@ def grow(
 ) -> None:
     """Grow the crack by fatigue, and give its life. Run it again to go on."""
     _warm_up()
-    commands.grow.run_growth(file, csv, plot, animation, store, reuse)
+    commands.grow.run_growth(file, csv, plot, animation, surface, store, reuse)
 
 
 @app.command()
@@ -225,15 +228,16 @@ def view(
         typer.Option(
             metavar="VIEW",
             help="body, cutaway, rosette, quality, crack, stress, front, contact, "
-            "closure, weights or uncracked.",
+            "closure, weights, uncracked or growth.",
         ),
     ] = None,
     load: LoadName = None,
     solve: Annotated[bool, typer.Option(help="Without a solve, only the mesh is shown.")] = True,
     scale: Annotated[float, typer.Option(metavar="FACTOR", help="On the crack's opening.")] = 1.0,
+    store: FrontsFolder = None,
 ) -> None:
     """Look at the mesh, the opened crack and the stress in 3D."""
-    commands.single.view(file, output, show, load, solve, scale)
+    commands.single.view(file, output, show, load, solve, scale, store)
 
 
 @app.command()

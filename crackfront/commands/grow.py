@@ -12,6 +12,7 @@ from rich.table import Column
 
 from crackfront.cases.case_file import input_files
 from crackfront.commands import console
+from crackfront.formats.surface_files import check_surface_name
 from crackfront.growth.grow import life_of
 from crackfront.kinds import read_case
 from crackfront.results.life import Life, life_csv, life_line, life_text
@@ -24,11 +25,14 @@ def run_growth(
     csv: Path | None,
     plot: Path | None,
     animation: Path | None,
+    surface: Path | None,
     store: Path | None,
     reuse: bool,
 ) -> None:
     case = read_case(file)
-    console.check_outputs([file, *input_files(case)], csv, plot, animation)
+    console.check_outputs([file, *input_files(case)], csv, plot, animation, surface)
+    if surface:
+        check_surface_name(surface)
     draw, animate = console.plotter(plot), _animator(animation)
     with _bar() as tell:
         life = life_of(case, store or console.fronts_folder(file), reuse, tell)
@@ -39,6 +43,8 @@ def run_growth(
     else:
         print(life_text(life), flush=True)
     status = console.verdict(life)
+    if surface:
+        life.write_surface(surface)
     draw(life)
     animate(life)
     raise status

@@ -71,7 +71,13 @@ def mesh(file: Path, output: Path, solve: bool, collapsed: bool) -> None:
 
 
 def view(
-    file: Path, output: Path | None, show: str | None, load: str | None, solve: bool, scale: float
+    file: Path,
+    output: Path | None,
+    show: str | None,
+    load: str | None,
+    solve: bool,
+    scale: float,
+    store: Path | None,
 ) -> None:
     case = _case(file, output)
     try:
@@ -82,7 +88,16 @@ def view(
         ) from None
     with _judged():
         with progress(spinner=bool(output)) as tell:
-            viewer.view(case, output, show=show, load=load, solve=solve, scale=scale, progress=tell)
+            viewer.view(
+                case,
+                output,
+                show=show,
+                load=load,
+                solve=solve,
+                scale=scale,
+                store=store or console.fronts_folder(file),
+                progress=tell,
+            )
         if output:
             say(f"wrote {output}")
 

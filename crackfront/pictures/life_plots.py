@@ -23,6 +23,7 @@ from crackfront.pictures.figures import new_figure
 from crackfront.results.life import BeachMark, Life, SectionOutline, life_line
 from fem.arrays import Floats
 from fem.errors import require
+from fem.mesh import direction_text
 
 _SMALL = 0.06  # of the last crack: a first that is smaller gets a closer look of its own
 _CLOSER = 8  # times the first crack, that this look takes in
@@ -107,6 +108,9 @@ def _beach_marks(axes: Any, life: Life, plane: SectionOutline, box: Floats, coun
             axes.plot(*front.T, color="C3" if is_last else colour, lw=1 + is_last)
     axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal")
     axes.set(xlabel=_in_units("the crack's x", life), ylabel=_in_units("its z", life))
+    if plane.is_curved:
+        normal = direction_text(np.cross(*plane.axes[::-1]))
+        axes.set_title(f"the curved crack, seen along {normal}", fontsize="small")
 
 
 def _views(life: Life) -> Iterator[tuple[SectionOutline, Floats]]:
@@ -137,10 +141,11 @@ def _to_near_walls(box: Floats, plane: SectionOutline) -> Floats:
 
 
 def _fronts(step: BeachMark, plane: SectionOutline) -> Iterator[Floats]:
-    """Those that lie in a plane, in its x and z."""
+    """Those that lie in a plane, in its x and z. A curved section shows all."""
     for number in np.unique(step.front):
         points = np.c_[step.x, step.y, step.z][step.front == number] - plane.origin
-        if np.abs(points @ np.cross(*plane.axes)).max() < 1e-3 * np.ptp(points, axis=0).max():
+        heights = np.abs(points @ np.cross(*plane.axes))
+        if plane.is_curved or heights.max() < 1e-3 * np.ptp(points, axis=0).max():
             yield points @ plane.axes.T
 
 

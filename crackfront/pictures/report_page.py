@@ -12,7 +12,7 @@ from matplotlib.image import imsave
 
 from crackfront.analysis.inputs import Analysis, Progress, require_loads
 from crackfront.analysis.one_mesh import SolvedMesh
-from crackfront.analysis.placing import analysis_of
+from crackfront.analysis.placing import analysis_of, placed
 from crackfront.analysis.refinement import refine
 from crackfront.analysis.run import analyse, result_of
 from crackfront.base.files import check_writable, write_text
@@ -55,14 +55,15 @@ def reported(
 ) -> tuple[Result, Life | None]:
     check_writable(path)
     require_loads(case)
+    given, case = case, placed(case, progress=progress)
     result, pictures = _solved(case, progress)
     life = life_of(case, store, tell=lines_to(progress)) if case.growth else None
     contents = {
         "kind": case.geometry.kind,
-        "life": life and _life(life),
+        "life": life and _life(case, life),
         "summary": result._repr_html_(),
         "csv": _data_url("text/csv", result_csv(result).encode()),
-        "inputs": list(_inputs(case)),
+        "inputs": list(_inputs(given)),
         "versions": [*versions(), ("Python", platform.python_version())],
     }
     write_text(path, templates().get_template("report.html").render(contents | pictures))
@@ -88,13 +89,23 @@ def _solved(case: Case, progress: Progress | None) -> tuple[Result, dict[str, ob
     }
 
 
-def _life(life: Life) -> dict[str, str]:
+def _life(case: Case, life: Life) -> dict[str, str]:
     return {
         "summary": life._repr_html_(),
         "csv": _data_url("text/csv", life_csv(life).encode()),
         "plot": _image(plot_life(life)),
         "animation": _data_url("image/gif", animation(life)),
+        "view": "" if _why_no_views() or not life.path_error else _grown(case, life),
     }
+
+
+def _grown(case: Case, life: Life) -> str:
+    from crackfront.pictures.canvas import picture
+    from crackfront.pictures.growth_views import growth_scenes
+
+    file = io.BytesIO()
+    imsave(file, picture(growth_scenes(case, life)), format="png")
+    return _data_url("image/png", file.getvalue())
 
 
 def _inputs(case: Case) -> Iterator[list[str]]:

@@ -17,12 +17,13 @@ from crackfront.analysis.hot_spots import hot_spots_of
 from crackfront.analysis.inputs import Analysis, Progress, quiet
 from crackfront.analysis.loading import apply_loads
 from crackfront.analysis.one_mesh import SolvedMesh, solve_model
-from crackfront.analysis.placing import analysis_of
+from crackfront.analysis.placing import analysis_of, placed
 from crackfront.analysis.run import refine_and_warn
 from crackfront.base.choices import choose, own_key
 from crackfront.cases.case import Case, load_cases
 from crackfront.cases.crack_face import CrackFace
 from crackfront.export.mesh import named_sets, solution_fields, unsolved_model
+from crackfront.growth.grow import grow
 from crackfront.pictures import scenes
 from crackfront.pictures.actors import SCENE
 from crackfront.pictures.cad_views import outlines_in
@@ -36,6 +37,7 @@ from crackfront.pictures.canvas import (
     picture,
     write_png,
 )
+from crackfront.pictures.growth_views import growth_scenes
 from crackfront.pictures.hot_spot_views import uncracked
 from crackfront.pictures.subject import Shown, Subject
 from crackfront.pictures.vtk_data import unstructured_grid
@@ -154,6 +156,7 @@ def view(
     load: str | None = None,
     solve: bool = True,
     scale: float = 1.0,
+    store: str | Path | None = None,
     progress: Progress | None = None,
 ) -> None:
     """Open a window, draw in a notebook, or write a .png with no screen.
@@ -161,10 +164,11 @@ def view(
     `show` is "body", "cutaway", "rosette", "quality", "crack", "stress", "front", "contact",
     "closure" or "weights". Without it a picture has four of them. The first four need no solve.
     "uncracked" is the stress without the cracks, and is the only view of a body that has none.
+    "growth" is the grown crack with its beach marks, and takes `store` as `grow` does.
     `scale` multiplies the magnification of the displacements.
     """
-    show = show and own_key(show, [*OF_THE_MESH, *OF_THE_SOLUTION, "uncracked"], "view")
-    require(solve or show not in OF_THE_SOLUTION, f"the view {show!r} needs a solve")
+    show = show and own_key(show, [*OF_THE_MESH, *OF_THE_SOLUTION, "uncracked", "growth"], "view")
+    require(solve or show not in (*OF_THE_SOLUTION, "growth"), f"the view {show!r} needs a solve")
     require(0 < scale < np.inf, f"scale must be positive, not {scale:g}")
     if load is not None:
         choose("load", load, list(load_cases(case)))
@@ -185,6 +189,10 @@ def view(
 
     if show == "uncracked":
         _uncracked(case, load, output, progress)
+        return
+    if show == "growth":
+        case = placed(case, progress=progress)
+        _show(growth_scenes(case, grow(case, store=store, progress=progress)), output)
         return
     parts = analysis_of(case, progress=progress).held_alike()
     analysis = next(each for each in parts if load is None or load in load_cases(each.case))
