@@ -48,6 +48,7 @@ class Model:
     # (k, 7): the middle and length of rounded edges, how far their slope and their place may be
     # off, and the number of their face in the host's skin.
     doubts: Floats = field(default_factory=lambda: np.empty((0, 7)))
+    crack_doubt: float = 0  # the share of K that the facets of a crack's own surface leave in doubt
 
     @property
     def is_half(self) -> bool:

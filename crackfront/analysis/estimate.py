@@ -103,19 +103,19 @@ def has_sharp_notch(model: Model) -> bool:
 
 
 def of_facets(front: Extraction, model: Model) -> Floats:
-    """By how much K (p, l) on a mesh's rounded facets may miss that on the true surface.
+    """By how much K (p, l) on rounded facets, of a mesh or a crack, may miss the true value.
 
     A wrong slope is felt within about its edge's length, and less by a crack that is much larger.
     It changes the stress on the crack's faces, so all of the front feels it. A wrong place changes
     how far each point of the front is from the surface.
     """
     if not (model.host and len(model.doubts)):
-        return np.zeros_like(front.K[:, 0])
+        return np.zeros_like(front.K[:, 0]) + model.crack_doubt * largest_k(front, np.zeros(1))
     points = front.curve.points(front.curve.u(front.s))
     (lengths, angles), size = model.doubts.T[3:5, :, None], np.ptp(points, axis=0).max() / 2
     apart = cdist(model.doubts[:, :3], points[~front.near_surface], "sqeuclidean")
     near = lengths**2 / (lengths**2 + apart)
-    share = _SLOPES * np.max(angles * near**2 * lengths / (lengths + size))
+    share = model.crack_doubt + _SLOPES * np.max(angles * near**2 * lengths / (lengths + size))
     depths, offsets = _to_the_surface(points, model.host.mesh, model.doubts)
     return share * largest_k(front, np.zeros(1)) + offsets * _rates_with_depth(front, depths)
 

@@ -83,8 +83,8 @@ class CavityBody(FromMesh):
             return held_or_free(host.model)
         if not self._grown:
             model = cracked_model(host, self._shared.cuts, resolution)
-            doubts = np.vstack([model.doubts, *(each.doubts for each in self._outlines)])
-            return held_or_free(replace(model, doubts=doubts))
+            doubt = max(outline.doubt for outline in self._outlines)
+            return held_or_free(replace(model, crack_doubt=doubt))
         model = cracked_model(host, self._grown_cuts(), resolution, self._division)
         return held_or_free(on_given_fronts(model, self._grown))
 

@@ -3,8 +3,6 @@
 import time
 from dataclasses import replace
 
-import numpy as np
-
 from fem.errors import ComputeError
 from fem.model import Model
 from meshing.cad.attempt import Settings, attempt
@@ -27,7 +25,7 @@ def cad_model(cracked: CrackedSolid, resolution: Resolution) -> Model:
     model = _meshed(cracked, resolution)
     return replace(
         model,
-        doubts=np.vstack([model.doubts, *(outline.doubts for outline in cracked.outlines)]),
+        crack_doubt=max((outline.doubt for outline in cracked.outlines), default=0),
         notes=(*model.notes, *(extents(model) if cracked.is_part and cracked.outlines else ())),
     )
 

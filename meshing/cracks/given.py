@@ -19,7 +19,7 @@ _STEEPEST = np.radians(76)  # between any triangle's normal and the best directi
 _CORNER = np.radians(35)  # a rim that turns further at a point has a corner there
 _CLOSE, _ROUND_OFF = 3e-6, 5e-7  # of the size, and of the coordinates: the fit's tolerance
 _MOST_PANELS = 100
-_LEAST_DOUBT, _OF_TURN = 1e-3, 0.04  # these bound the slope on arcs, caps and waves
+_LEAST_DOUBT, _OF_TURN = 8e-4, 0.03  # these bound what the slope does to K on arcs, caps and waves
 
 
 def outlines_from(corners: Floats, upward: Floats | None) -> list[Outline]:

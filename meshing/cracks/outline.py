@@ -22,7 +22,7 @@ class Outline:
     half_axes: tuple[float, float] | None = None  # of an ellipse, along x and z
     splines: tuple[Floats, ...] = ()  # or else the x and z (p, 2) of points on each curve
     area: Shape | None = None
-    doubt: float = 0  # the angle by which its triangles leave its slope at the front in doubt
+    doubt: float = 0  # the share of K that its triangles leave in doubt, by its slope at the front
     plane: Surface | None = None  # in which its sizes are measured, if that is not its surface's
 
     @property
@@ -48,11 +48,6 @@ class Outline:
         points = self.splines[0] @ [1, 1j]
         turns = np.sum(np.angle(points[1:] * points[:-1].conj())) / (2 * np.pi)
         return bool(points[0] == points[-1] and abs(turns) > 0.5)
-
-    @property
-    def doubts(self) -> Floats:
-        """As `Model.doubts`. All of the front feels it."""
-        return np.array([[*self.centre, 100 * self.sizes.max(), self.doubt]])[: bool(self.doubt)]
 
     def scaled(self, factor: float) -> "Outline":
         return Outline(
