@@ -66,9 +66,13 @@ class Equivalent:
         return self._weights(self._fastest(cycling, k, size))
 
     def kinks(self, cycling: Cycling, k: Floats, size: Floats) -> tuple[Floats, Floats]:
-        """The angle (p) at which the hoop stress makes each point grow fastest, and its weights."""
+        """The angle (p) at which each point grows fastest, and the weights of the modes there.
+
+        That is Erdogan and Sih's where there is no K3, and is zero wherever K2 is. Between those, K3
+        lessens it. So it does not jump from side to side where K2 changes its sign.
+        """
         hoop = replace(self, kind="principal", patches=_FINE_PATCHES)
-        planes = hoop._fastest(cycling, k * np.array([[1], [1], [0]]), size)
+        planes = hoop._fastest(cycling, k, size)
         return planes[:, 0], hoop._weights(planes)
 
     def _fastest(self, cycling: Cycling, k: Floats, size: Floats) -> Floats:

@@ -19,6 +19,7 @@ _STEEPEST = np.radians(85)  # that a crack may turn within a rosette
 _BISECTIONS = 30
 _OFF_TANGENT = np.radians(3)  # the most that a crack may turn within the wedges at its front
 _TURN = 0.4  # radians that an edge of a crease may span
+_TWIST = 0.1  # radians that the normal may turn along a segment of a front
 _SAME = 1e-3  # of a crease's length: an end that is no further from the mouth's node is that node
 _BULGE = 0.08  # the most that a mid-side node is moved, over its edge's length
 
@@ -35,6 +36,13 @@ def tilted(front: Front, reach: Floats) -> Front:
     ahead, _, along = front.axes(front.s)
     angles = _to_the_surface(front.surface, front.points, -reach[:, None] * ahead, along)
     return replace(front, tilts=angles - angles.clip(-_OFF_TANGENT, _OFF_TANGENT))
+
+
+def twisted_lengths(front: Front, usual: Floats) -> Floats:
+    """Of the segments at its samples. K changes fast where the normal turns along a front."""
+    rates = np.linalg.norm(np.gradient(front.axes(front.s)[1], front.s, axis=0), axis=1)
+    lengths = np.maximum(_TWIST / rates.clip(1e-300), usual / 3)
+    return np.min(lengths + 0.3 * np.abs(front.s[:, None] - front.s), axis=1)
 
 
 def bent(front: Front, s: Floats, offsets: Floats, disc: Floats, rings: Floats) -> Floats:

@@ -13,7 +13,7 @@ from fem.arrays import Floats, Ints
 from fem.elements import PYRAMID13
 from fem.mesh import Cells, joined
 from meshing.cracks.front import Front
-from meshing.insertion.bending import bent
+from meshing.insertion.bending import bent, twisted_lengths
 from meshing.insertion.patches import EndPatch
 from meshing.insertion.skin import Nodes
 from meshing.loose import PRISMS, grid, with_middles
@@ -134,6 +134,8 @@ def _stations(
         outer = outer + blends[-1] * patch.radius
     bend = tube_radii(front, np.full(len(front.s), front.length))  # what its own curve allows
     lengths = resolution.front_step * np.minimum(_SEGMENT * outer, _TURN / _WIDTH * bend)
+    if not front.surface.is_plane:
+        lengths = np.minimum(lengths, resolution.front_step * twisted_lengths(front, lengths))
     for patch, distance in zip(patches, away, strict=True):
         first = _FIRST * resolution.front_step * patch.radius
         lengths = np.minimum(lengths, first + resolution.front_growth * distance)
