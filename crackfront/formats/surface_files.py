@@ -1,17 +1,19 @@
 """A crack's surface as a file: triangles in .stl or .vtp, through VTK, or a face from CAD."""
 
+import re
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from crackfront.base.files import read_bytes, replacing
+from crackfront.base.files import as_text, read_bytes, replacing
 from crackfront.base.limits import SURFACE_BYTES, SURFACE_TRIANGLES
 from crackfront.formats.cad_files import read_cad
 from crackfront.formats.vtu_sizes import check_vtu
 from fem.arrays import Floats
-from fem.errors import require
+from fem.errors import InputError, require
 from meshing.cad.faces import face_triangles
 
 OF_TRIANGLES, _OF_CAD = (".stl", ".vtp"), (".step", ".stp", ".brep")
@@ -34,8 +36,13 @@ def read_surface(path: Path) -> SurfaceFile:
     if suffix in _OF_CAD:
         file = read_cad(path)
         return SurfaceFile(str(path), face_triangles(file), file.is_step)
-    require(bool(read_bytes(path, SURFACE_BYTES).strip()), f"{path} is empty")
-    corners = _triangles(path, suffix)
+    content = read_bytes(path, SURFACE_BYTES)
+    require(bool(content.strip()), f"{path} is empty")
+    with tempfile.TemporaryDirectory() as folder:
+        own = path
+        if suffix == ".stl":
+            (own := Path(folder, "surface.stl")).write_bytes(_plain_stl(path, content))
+        corners = _triangles(own, path)
     require(len(corners) > 0, f"{path} has no triangles")
     require(
         len(corners) <= SURFACE_TRIANGLES,
@@ -45,18 +52,34 @@ def read_surface(path: Path) -> SurfaceFile:
     return SurfaceFile(str(path), corners)
 
 
-def _triangles(path: Path, suffix: str) -> Floats:
+def _plain_stl(path: Path, content: bytes) -> bytes:
+    """VTK reads a binary file that is cut short as far as it goes, and text only in plain ASCII."""
+    if b"vertex" in content[:4000].replace(b"\0", b"").lower()[84 * (len(content) % 50 == 34) :]:
+        text = as_text(content, path).lower().strip()
+        require("endsolid" in text[-1000:], f"{path} is cut short: it does not end in endsolid")
+        for line in re.findall(r"vertex(?!(?:\s+[-+]?[\d.]+(?:e[-+]?\d+)?){3}\s*\n).*", text)[:1]:
+            raise InputError(
+                f"cannot read {path}: {line.strip()!r} should have three plain numbers"
+            )
+        return text.encode("ascii", "replace") + b"\n"
+    count = int.from_bytes(content[80:84], "little")
+    require(
+        len(content) >= 84 + 50 * count,
+        f"{path} is no STL file, or is cut short: it lacks some of the triangles that it counts",
+    )
+    return content
+
+
+def _triangles(path: Path, name: Path) -> Floats:
     """VTK reports a fault to its window, and goes on with what it has read."""
     import pyvista as pv
 
-    if suffix == ".vtp":
+    if (suffix := path.suffix.lower()) == ".vtp":
         check_vtu(path)
     reader: Any = (pv.STLReader if suffix == ".stl" else pv.XMLPolyDataReader)(path).reader
     with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught:
         reader.Update()
-    for fault in caught.events[:1]:
-        cause = " ".join(fault.alert.split()).replace(str(path), "it")
-        require(False, f"cannot read {path} as a {suffix} surface: {cause}")
+    require(not caught.events, f"cannot read {name}: it is no whole {suffix} file of a surface")
     surface: Any = pv.wrap(reader.GetOutput())
     if not surface.GetNumberOfPolys() + surface.GetNumberOfStrips():
         return np.empty((0, 3, 3))

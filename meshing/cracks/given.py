@@ -19,6 +19,7 @@ _STEEPEST = np.radians(76)  # between any triangle's normal and the best directi
 _CORNER = np.radians(35)  # a rim that turns further at a point has a corner there
 _CLOSE, _ROUND_OFF = 3e-6, 5e-7  # of the size, and of the coordinates: the fit's tolerance
 _MOST_PANELS = 100
+_LEAST_DIGITS, _MOST_ROUND_OFF = 4, 0.02  # of a file; and its last one over the width of a triangle
 _LEAST_DOUBT, _OF_TURN = 8e-4, 0.03  # these bound what the slope does to K on arcs, caps and waves
 
 
@@ -49,6 +50,8 @@ def _outline(facets: Facets) -> Outline:
     kinks = np.concatenate([np.empty(0, np.int64), *creases])
     splines = tuple(_filled(flat[line]) for line in _stretches(facets.points, rim, kinks))
     doubt = 0 if surface.is_plane else _doubt(facets, labels, rim, plane)
+    if any(len(panel.relief.weights) for panel in surface.panels):
+        doubt += _of_round_off(facets)
     return Outline(surface, splines=splines, area=shapely.Polygon(flat[rim]), doubt=doubt)
 
 
@@ -65,6 +68,27 @@ def _doubt(facets: Facets, labels: Ints, rim: Ints, plane: Surface) -> float:
         )
     doubts = (_LEAST_DOUBT + _OF_TURN * facets.turns[near] ** 2) / flatness**2
     return float(doubts.max(initial=_LEAST_DOUBT))
+
+
+def _of_round_off(facets: Facets) -> float:
+    """A curved panel passes through its corners, and so has the slope of their last digit."""
+    values, sides = np.abs(facets.points).ravel()[:3000], np.flatnonzero(facets.uses == 1)
+    is_single = np.array_equal(values.astype(np.float32), values)
+    kind, step = (
+        (np.float32, float(np.spacing(np.float32(values.max())))) if is_single else (float, 0)
+    )
+    for digits in range(_LEAST_DIGITS, 8):
+        if all(kind(f"{x:.{digits}g}") == x for x in values):
+            step = max(step, 10 ** (np.floor(np.log10(values.max())) + 1 - digits))
+            break
+    lengths = np.linalg.norm(np.subtract(*facets.points[facets.sides[sides].T]), axis=1)
+    widths = np.minimum(2 * np.linalg.norm(facets.spans[sides // 3], axis=1) / lengths, lengths)
+    require(
+        step <= _MOST_ROUND_OFF * np.median(widths),
+        f"its coordinates are rounded to {step:.1g}, which hides its slope at the rim, where its "
+        f"triangles are {np.median(widths):.2g} wide. Write it with more digits, or as a .vtp file",
+    )
+    return float(step / np.median(widths))
 
 
 def _facing(facets: Facets, upward: Floats | None) -> Facets:

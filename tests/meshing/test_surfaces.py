@@ -124,7 +124,8 @@ def test_a_bad_surface_is_refused_with_its_place(made, words):
     ("name", "content", "words"),
     [
         ("a.stl", "", "is empty"),
-        ("a.stl", "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 x", "cannot read"),
+        ("a.stl", "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 1", "is cut short"),
+        ("a.stl", "solid a\nfacet\nouter loop\nvertex 0 0,5 1\nendsolid", "three plain numbers"),
         ("a.vtp", "<VTKFile", "cannot read"),
         ("a.obj", "v 0 0 0", "must end in"),
     ],
@@ -133,6 +134,36 @@ def test_a_bad_file_is_refused(name, content, words):
     Path(name).write_text(content)
     with pytest.raises(cf.InputError, match=words):
         cf.Crack(surface=name)
+
+
+def test_a_binary_file_that_is_cut_between_triangles_is_refused():
+    file = curved.write(Path("a.stl"), curved.ROUND[1].points())
+    file.write_bytes(file.read_bytes()[:-500])
+    with pytest.raises(cf.InputError, match="cut short"):
+        cf.Crack(surface=file)
+
+
+def as_text(points, digits, encoding="ascii"):
+    lines = ["SOLID flaw"]
+    for corners in points.reshape(-1, 3)[curved.grid_triangles(*points.shape[:2])]:
+        own = ("VERTEX " + " ".join(f"{x:.{digits}g}" for x in corner) for corner in corners)
+        lines += ["FACET NORMAL 0 1 0", "OUTER LOOP", *own, "ENDLOOP", "ENDFACET"]
+    Path("a.stl").write_text("\r\n".join([*lines, "ENDSOLID"]), encoding)
+    return cf.Crack(surface="a.stl", normal=UP)
+
+
+@pytest.mark.parametrize(("away", "encoding"), [(0, "utf-16"), (15, "utf-8-sig"), (150, "ascii")])
+def test_the_last_digit_of_a_file_is_in_the_doubt_of_its_slope(away, encoding):
+    (outline,) = outlines_of([as_text(curved.ROUND[1].points() + away, 6, encoding)])
+    x, z = np.cos(turns := np.linspace(0, 6, 50)), np.sin(turns)
+    normals = outline.surface.normals(np.c_[x, 0 * x, z] + away)
+    exact = np.c_[-x / 2, np.full(50, 0.75**0.5), -z / 2]  # the crown is below the rim
+    assert np.linalg.norm(normals - exact, axis=1).max() < outline.doubt < 0.02
+
+
+def test_too_few_digits_are_refused():
+    with pytest.raises(cf.InputError, match="rounded to 0.01"):
+        as_text(curved.ROUND[1].points() + 1500, 6)
 
 
 def test_a_rim_with_a_corner_in_the_body_is_refused(tmp_path):
