@@ -68,7 +68,7 @@ class Equivalent:
     def kinks(self, cycling: Cycling, k: Floats, size: Floats) -> tuple[Floats, Floats]:
         """The angle (p) at which each point grows fastest, and the weights of the modes there.
 
-        That is Erdogan and Sih's where there is no K3, and is zero wherever K2 is. Between those, K3
+        That is Erdogan and Sih's where there is no K3, and is zero wherever K2 is. Elsewhere K3
         lessens it. So it does not jump from side to side where K2 changes its sign.
         """
         hoop = replace(self, kind="principal", patches=_FINE_PATCHES)

@@ -115,7 +115,7 @@ def moved_by(problem: Problem, solve: Solve) -> tuple[float, float]:
     for along in solve.along:
         solved, surface = in_space(problem, along), problem.surfaces[along.front.crack]
         normals = problem.start.planes[along.front.crack].normals(solved.places)
-        turns = np.linalg.norm(surface.normals(solved.places) - normals, axis=1)
+        turns = np.linalg.norm(np.cross(surface.normals(solved.places), normals), axis=1)
         sizes = np.linalg.norm(solved.k[:, :3], axis=2)
         mixity = (turns + sizes[:, 2] / max(sizes.max(), 1e-300)).clip(max=_MOST_MIXED)
         offsets = _OF_THE_OFFSET * mixity * surface.heights(solved.places) / along.size

@@ -70,12 +70,13 @@ def life_of(
     if (why := why_plane(case)) and not all(plane.is_plane for plane in start.planes):
         raise InputError(f"growth: a curved crack cannot be kept in a plane, as it is by {why}")
     life, straying = _along_a_path(case, start, folder, reuse, status, source)
-    if reuse or not straying.may_be_unstable or life.reason == "incomplete":
+    if not straying.may_be_unstable or life.reason == "incomplete":
         return life
-    beside = [
-        _along_a_path(case, start, folder and folder / name, reuse, status, source, bias)[0]
-        for name, bias in (("above", straying.angle), ("below", -straying.angle))
-    ]
+    beside = []
+    for name, bias in (("above", straying.angle), ("below", -straying.angle)):
+        with suppress(InputError if reuse else ComputeError):  # it is then said to be missing
+            own = folder and folder / name
+            beside.append(_along_a_path(case, start, own, reuse, status, source, bias)[0])
     return of_three_paths(life, beside, straying)
 
 

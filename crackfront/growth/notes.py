@@ -15,6 +15,8 @@ from crackfront.results.diagnostics import Diagnostic, notes_of
 from crackfront.results.life import BeachMark
 from fem.errors import ComputeError
 
+_FORESHORTENED = 20  # degrees
+
 
 def notes_on(
     problem: Problem, stages: Sequence[Stage], marks: Sequence[BeachMark]
@@ -32,6 +34,12 @@ def _on_the_path(problem: Problem, stages: Sequence[Stage], end: BeachMark) -> I
     if problem.growth.shape == "ellipse" and len(stages) > 1:
         text = f"The front is no ellipse from step {len(stages[0].states)} on, and grows freely."
         yield Diagnostic("shape", text)
+    if end.event == "size" and (angle := _turned_by(problem, stages[-1])) > _FORESHORTENED:
+        text = (
+            f"The crack has turned by {angle:.0f} degrees. Its sizes are measured along its "
+            "initial axes, so it is longer than they say."
+        )
+        yield Diagnostic("size", text)
     if 0 < end.cycles < 1 and end.event != "cycles":
         text = "The crack grows so far in under one cycle. Check the law's constants."
         yield Diagnostic("law", text, "warning")
@@ -40,6 +48,16 @@ def _on_the_path(problem: Problem, stages: Sequence[Stage], end: BeachMark) -> I
     if end.event == "ligament" and problem.toughness == np.inf:
         text = "With no toughness the crack grows to the ligament's end. A real part breaks before."
         yield Diagnostic("ligament", text)
+
+
+def _turned_by(problem: Problem, stage: Stage) -> float:
+    """The most that a last front's normal is off its initial crack's, in degrees."""
+    cosines = (
+        front.section.surface.normals(front.lifted)
+        @ problem.start.growable.charts[front.crack].plane.normal
+        for front in stage.last.fronts
+    )
+    return float(np.degrees(np.arccos(min(np.abs(each).min() for each in cosines).clip(max=1))))
 
 
 def _on_a_pop_in(problem: Problem, stages: Sequence[Stage]) -> str:

@@ -28,6 +28,7 @@ from crackfront.growth.source import InSpace, KAlong, Solve
 from crackfront.growth.sweeping import Step, relief_of, step_of
 from crackfront.handbook.kinks import after_kink
 from fem.arrays import Floats, lengths_along, unit
+from fem.errors import ComputeError
 from meshing.cracks.relief import inclined
 from meshing.cracks.surface import Panel, Shape, Surface, central_way
 from meshing.cutting.curved_section import curved_section
@@ -59,7 +60,12 @@ def on_its_path(plane: Problem, stages: Stages) -> Problem:
             ]
             for found, solve in zip(directions, solves, strict=True)
         ]
-        section = _section(plane, cracks, own)
+        try:
+            section = _section(plane, cracks, own)
+        except shapely.errors.GEOSException as error:
+            raise ComputeError(
+                f"the body's section on the crack's path was not found: {error}"
+            ) from None
         sections |= dict.fromkeys(cracks, section)
     stages[:] = [[_moved(plane, solve, sections) for solve in stage] for stage in stages]
     return replace(plane, first=stages[0][0], moves_the_path=lambda solve: True)
@@ -124,6 +130,7 @@ def _plane_for(initial: Surface, steps: Sequence[Step]) -> Surface:
     for direction, *_ in steps:
         ahead, up = direction.solved.axes.swapaxes(0, 1)
         own = np.cross(np.cross(ahead, up), direction.ways)
+        own *= -1 if _is_upside_down(direction.solved, initial) else 1
         normals.append(own[direction.weights > direction.weights.max() / 10])
     if not initial.is_plane or (np.vstack(normals) @ initial.normal).min() > _STEEP:
         return Surface(initial.origin, initial.axes)
@@ -131,6 +138,11 @@ def _plane_for(initial: Surface, steps: Sequence[Step]) -> Surface:
     halfway = unit(normal + initial.normal)
     axes = initial.axes - np.outer(initial.axes @ normal, halfway) / (halfway @ normal)
     return Surface(initial.origin, np.array([axes[0], normal, axes[2]]))
+
+
+def _is_upside_down(solved: InSpace, surface: Surface) -> bool:
+    """A plane crack's normal may be opposite to that of the one which it will merge with."""
+    return not solved.is_curved and bool(solved.axes[0, 1] @ surface.normal < 0)
 
 
 def _behind(area: CrackArea, plane: Surface) -> list[Panel]:
@@ -153,11 +165,14 @@ def _beyond_the_mouth(area: CrackArea) -> Shape:
     around, discs = area.shape.buffer(2 * size), shapely.MultiPoint(ends).buffer(spacing, 64)
     outline = section.boundary.intersection(around.buffer(2 * size)).difference(discs)
     outline = outline.simplify(spacing / 100).segmentize(max(spacing, outline.length / 2000))
-    points = shapely.points(np.unique(shapely.get_coordinates(outline), axis=0))
-    mouth = shapely.multipoints(points[shapely.dwithin(area.shape, points, spacing / 100)])
-    cells = shapely.get_parts(
-        shapely.voronoi_polygons(shapely.multipoints(points), extend_to=around)
+    places = np.unique(shapely.get_coordinates(outline), axis=0)
+    # GEOS makes wrong cells of points that lie on a grid.
+    points = shapely.points(
+        places + 1e-6 * spacing * np.random.default_rng(0).normal(size=places.shape)
     )
+    mouth = shapely.multipoints(points[shapely.dwithin(area.shape, points, spacing / 100)])
+    cells = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=around)
+    cells = shapely.get_parts(cells)
     own = shapely.union_all(shapely.make_valid(cells[shapely.intersects(cells, mouth)]))
     return own.intersection(around).difference(section.shape)
 
@@ -169,6 +184,8 @@ def _moved(problem: Problem, solve: Solve, sections: dict[int, Section]) -> Solv
 
 def _along(along: KAlong, solved: InSpace, section: Section) -> KAlong:
     surface = section.surface
+    if _is_upside_down(solved, surface):
+        solved = replace(solved, axes=solved.axes * [[1], [-1]], k=solved.k * [[1], [-1], [1], [1]])
     points, places = surface.flat(solved.markers), surface.flat(solved.places)
     front = MarkedFront(section, along.front.crack, points)
     u = _places_on(front, places)

@@ -63,6 +63,8 @@ def _beyond_the_bar(
     problem: Problem, stages: list[Stage], reused: bool
 ) -> Iterator[tuple[str, str]]:
     off = max(state.field.off_path for stage in stages for state in stage.states)
+    if reused and problem.has_turned:
+        off = max(off, *_off_the_surface(stages))
     if reused and off > _OFF_PATH:
         yield (
             "reuse",
@@ -85,6 +87,15 @@ def _beyond_the_bar(
             "not show where, so the smaller cycles may count too little. Give the sequence as "
             "blocks of at most seven distinct factors, which are all solved.",
         )
+
+
+def _off_the_surface(stages: list[Stage]) -> Iterator[float]:
+    """How far each solved front is above or below the crack's path, over the crack's size."""
+    for solve in (each for stage in stages for each in stage.integrator.interpolant.solves):
+        for along in solve.along:
+            assert along.solved
+            heights = along.front.section.surface.heights(along.solved.places)
+            yield float(np.abs(heights).mean() / along.size)
 
 
 def _hidden_peaks(problem: Problem, stages: list[Stage]) -> Iterator[str]:

@@ -31,7 +31,7 @@ class InSpace:
         """From e1 toward e2, at which each place would grow along a surface that is near it."""
         slopes = surface.panels[-1].relief(surface.flat(self.places))[:, 1:]
         across, up = np.einsum("uai,ui->au", self.axes, surface.normal - slopes @ surface.axes[::2])
-        return np.arctan2(-across, up)
+        return np.arctan2(-across * np.sign(up), np.abs(up))
 
 
 @dataclass(frozen=True, eq=False)

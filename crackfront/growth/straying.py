@@ -84,13 +84,13 @@ def of_three_paths(life: Life, beside: list[Life], straying: Straying) -> Life:
     apart = max(_apart(life.steps[-1], each.steps[-1]) for each in lives)
     shortest = min(lives, key=lambda each: each.cycles)
     is_shorter = shortest.cycles + shortest.error < life.cycles - life.error
-    if len(lives) <= len(beside):
+    if len(lives) < 3:
         text = (
             "The path may be unstable, and the crack could not be followed to each side of it, "
             "where its life may be shorter."
         )
-        said = (*life.diagnostics, Diagnostic("path", text, "shortfall"))
-        return replace(life, converged=False, diagnostics=said)
+        said = (*shortest.diagnostics, Diagnostic("path", text, "shortfall"))
+        return replace(shortest, converged=False, diagnostics=said)
     if apart < _ELSEWHERE * straying.way and not is_shorter:
         return replace(life, path_error=apart)
     figures = ", ".join(f"{each.cycles:,.0f}" for each in lives)

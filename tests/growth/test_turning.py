@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from fixtures import curved, turning
 from fixtures.exact_k import grow_on
 from helpers import ROOT
@@ -12,9 +13,14 @@ from numpy.testing import assert_allclose
 from scipy.interpolate import CubicSpline
 
 import crackfront as cf
-from crackfront.growth.areas import sizes_of
+from crackfront.growth.areas import areas_of, sizes_of
+from crackfront.growth.path import _beyond_the_mouth
 from crackfront.growth.source import InSpace, KAlong, Solve
+from crackfront.growth.start import start_of
+from crackfront.kinds.crack import outlines_of
 from fem.arrays import unit
+from meshing.cracks.relief import inclined
+from meshing.cracks.surface import Panel, Surface
 
 SHEET = {"width": 200, "height": 200, "thickness": 1, "half_length": 1}
 
@@ -108,9 +114,8 @@ def test_an_unstable_path_says_so_and_has_the_shorter_life():
     def parting(x, y):
         return np.arctan(0.1) + 0.6 * np.tanh(6 * (y - 0.1 * (x - 1)))
 
-    life = grow_on(
-        following(parting, biaxiality=0.4), sheet(size={"half_length": 3}, tolerance=0.03)
-    )
+    case = sheet(size={"half_length": 3}, tolerance=0.03)
+    life = grow_on(following(parting, biaxiality=0.4), case, store="fronts")
     (said,) = (each for each in life.diagnostics if each.kind == "path")
     lives = [
         float(x.replace(",", ""))
@@ -118,6 +123,7 @@ def test_an_unstable_path_says_so_and_has_the_shorter_life():
     ]
     assert said.severity == "warning" and life.path_error > 0.3
     assert life.cycles == pytest.approx(min(lives), abs=1)
+    assert cf.grow(case, store="fronts", reuse=True).path_error == pytest.approx(life.path_error)
 
 
 @pytest.mark.slow
@@ -150,13 +156,28 @@ def test_plane_fronts_stay_in_the_store_when_the_crack_turns(tmp_path):
 
 
 def test_the_grown_crack_is_a_surface_that_a_case_takes():
-    from crackfront.kinds.crack import outlines_of
-
     life = grow_on(following(parabola), sheet())
     life.write_surface("grown.vtp")
     (outline,) = outlines_of([cf.Crack(surface="grown.vtp", normal=[0, 1, 0])])
     marks = np.vstack([np.c_[step.x, step.y, step.z] for step in life.steps])
     assert np.abs(outline.surface.heights(marks)).max() < 1e-3 and len(outline.surface.creases) == 2
+
+
+@pytest.mark.parametrize("length", [1, 3])
+def test_beyond_the_first_front_the_surface_is_not_the_first_cracks(tmp_path, length):
+    keys = {"normal": [0, 1, 0], "direction": [1, 0, 0], "half_length": length, "half_depth": 1000}
+    part = curved.block(tmp_path, [cf.Crack(centre=[0, 0, 0], **keys)], 1, 50)
+    (area,) = areas_of(start_of(turning.case_of(part, curved.stressed(syy=1))).fronts)
+    assert _beyond_the_mouth(area).bounds[::2] == pytest.approx([-length, length], abs=1e-3)
+
+
+def test_a_front_whose_normal_is_opposite_lies_on_the_surface_all_the_same():
+    places, axes = np.zeros((1, 3)), np.array([[[1.0, 0, 0], [0, -1, 0]]])
+    solved = InSpace(places, places, axes, np.zeros((1, 4, 1)), np.zeros((1, 1)), False)
+    panel = Panel(shapely.box(-1, -1, 1, 1), inclined(0, np.array([0.1, 0])))
+    assert solved.angles_to(Surface(np.zeros(3), np.eye(3), (panel,))) == pytest.approx(
+        -np.arctan(0.1)
+    )
 
 
 def inclined_case():
