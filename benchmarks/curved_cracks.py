@@ -99,7 +99,7 @@ def inclined(options):
         ["cycles", *cycles],
         ["ours", *ours[1].round(2)],
     ]
-    print_table(["x", *x], rows)
+    print_table(["x", *map(str, x)], rows)
     off, late = (
         np.abs(ours[0] - y).max() / (x[-1] - turning.HALF),
         np.abs(ours[1] / cycles - 1).max(),
@@ -116,7 +116,7 @@ def wagner(options):
         x, y, _ = middles(life).T
         ours = np.interp(known["x"], x, y, right=np.nan).round(2)
         rows = [[key, *known[key]] for key in ("measured", "FRANC3D")]
-        print_table([f"H = {height}: y at x =", *known["x"]], [*rows, ["ours", *ours]])
+        print_table([f"H = {height}: y at x =", *map(str, known["x"])], [*rows, ["ours", *ours]])
         print(f"It ends at ({x[-1]:.1f}, {y[-1]:.1f}) +- {life.path_error:.2g}: {life.reason}")
         print(f"{solves} solves in {seconds:.0f} s", *life.notes, "", sep="\n")
         for *centre, radius in turning.HOLES:
