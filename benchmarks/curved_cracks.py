@@ -18,6 +18,7 @@ from fixtures import curved, turning
 from scipy.interpolate import CubicSpline
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
+from sheet_path import path_of
 from uncracked_meshes import MODELS, case_of
 
 import crackfront as cf
@@ -116,12 +117,16 @@ def wagner(options):
         x, y, _ = middles(life).T
         ours = np.interp(known["x"], x, y, right=np.nan).round(2)
         rows = [[key, *known[key]] for key in ("measured", "FRANC3D")]
+        for step, style in ((1.5, "C3:"), (0.125, "k--")):
+            path, label = path_of(height, step).T, f"2D, steps of {step}"
+            rows.append([label, *np.interp(known["x"], *path, right=np.nan).round(2)])
+            axes.plot(*path, style, lw=1, label=label)
         print_table([f"H = {height}: y at x =", *map(str, known["x"])], [*rows, ["ours", *ours]])
         print(f"It ends at ({x[-1]:.1f}, {y[-1]:.1f}) +- {life.path_error:.2g}: {life.reason}")
         print(f"{solves} solves in {seconds:.0f} s", *life.notes, "", sep="\n")
         for *centre, radius in turning.HOLES:
             axes.fill(*shapely.Point(centre).buffer(radius).exterior.xy, color="0.8")
-        axes.plot(x, y, ".-", label="crackfront")
+        axes.plot(x, y, "C0.-", label="crackfront")
         for key, style in (("measured", "ko"), ("FRANC3D", "C3s")):
             axes.plot(known["x"], known[key], style, ms=4, label=key)
         axes.set(xlim=(6, 40), ylim=(-8, 15), aspect="equal", title=f"H = {height} mm")
