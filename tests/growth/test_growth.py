@@ -139,10 +139,10 @@ def test_a_penny_arrests_where_its_k_falls_to_the_threshold():
 
 
 @pytest.mark.slow
-def test_an_inclined_crack_would_turn_and_is_not_converged():
+def test_an_inclined_crack_that_is_kept_plane_is_not_converged():
     plate = cf.CentreCrack(width=60, height=60, thickness=1, half_length=1, angle=30)
     with pytest.warns(cf.AccuracyWarning, match="would turn by up to 43 degrees"):
-        life = cf.grow(growing(plate, nu=0, inset=0.2, size={"half_length": 1.05}))
+        life = cf.grow(growing(plate, nu=0, inset=0.2, size={"half_length": 1.05}, path="plane"))
     assert np.abs(life.steps[0].kink_angle) == pytest.approx(43.2, abs=0.3)  # K2 / K1 = tan 30
     assert life.steps[0].K_eq == pytest.approx(1.355 * life.steps[0].K_max, rel=0.003)
 

@@ -108,9 +108,8 @@ def test_shear_that_is_out_of_phase_drives_the_growth():
     """K2 alone has its largest hoop intensity, 2 / sqrt(3) of it, when K1 is zero."""
     source = penny_k(lambda a: [[100, 0], [0, 300], [0, 0]])
     sequence = {"bend": [1, 0, -1, 0], "torque": [0, 1, 0, -1]}
+    case = penny(("bend", "torque"), sequence=sequence, size={"half_depth": 1.05}, path="plane")
     with pytest.warns(cf.AccuracyWarning, match="would turn"):
-        life = grow_on(
-            source, penny(("bend", "torque"), sequence=sequence, size={"half_depth": 1.05})
-        )
+        life = grow_on(source, case)
     assert life.steps[0].K_eq == pytest.approx(2 * np.sqrt(3) * FIRST_K, rel=1e-3)
     assert life.cycles == pytest.approx(penny_life(1.05) / (2 * np.sqrt(3)) ** 3, rel=0.003)

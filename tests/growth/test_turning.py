@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import pyvista as pv
 import shapely
 from fixtures import curved, turning
 from fixtures.exact_k import grow_on
@@ -209,6 +210,7 @@ def test_an_inclined_crack_turns_square_to_the_load(cli):
         reuse=True,
     )
     assert_is_the_inclined_cracks(life)
+    pv.read("grown.stl").translate([0, 0, -0.5]).save("grown.stl")  # a block is about the origin
     part = curved.block(Path(), [cf.Crack(surface="grown.stl", normal=[0, 1, 0])], 1, 100)
     keys = {"material": cf.Material(E=1000, nu=0), "accuracy": cf.Accuracy(level=1)}
     k = cf.run(cf.Case(geometry=part, loads=curved.stressed(syy=1), **keys)).curve().at(0.5)
