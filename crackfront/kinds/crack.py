@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -56,7 +55,7 @@ class Crack(Spec):
     half_depth: Positive | None = None
     front: FrontInSpace = None
     """points of a smooth front, in place of the ellipse; centre is on its cracked side"""
-    surface: Annotated[str | Path | SurfaceFile | None, PlainValidator(_surface)] = None
+    surface: Annotated[Any, PlainValidator(_surface)] = None
     """a .stl, .vtp, .step or .brep file, in place of the ellipse; normal tells its upper side"""
 
     @model_validator(mode="after")
