@@ -1,4 +1,7 @@
-"""Redraw the pictures of the manual: python docs/gallery.py"""
+"""Redraw the pictures of the manual: python docs/gallery.py
+
+twisting.png is the beam.png of benchmarks/curved_cracks.py.
+"""
 
 import re
 import tempfile
