@@ -2,6 +2,9 @@ from ._errors import ComputeError as ComputeError
 from ._errors import InputError as InputError
 from .analysis.hot_spots import hotspots as hotspots
 from .analysis.run import run as run
+from .assessment.assess import assess as assess
+from .cases.assessment import Assessment as Assessment
+from .cases.assessment import Inspection as Inspection
 from .cases.case import Accuracy as Accuracy
 from .cases.combinations import Combination as Combination
 from .cases.crack_face import CrackFace as CrackFace
@@ -26,6 +29,7 @@ from .cases.loads import Tension as Tension
 from .cases.loads import Torsion as Torsion
 from .cases.loads import Traction as Traction
 from .cases.materials import Material as Material
+from .cases.materials import RambergOsgood as RambergOsgood
 from .cases.materials import Region as Region
 from .cases.supports import Support as Support
 from .cases.temperature import Temperature as Temperature
@@ -72,6 +76,10 @@ from .results.life import BeachMark as BeachMark
 from .results.life import Life as Life
 from .results.result import Result as Result
 from .results.result import Step as Step
+from .results.verdict import AssessedPoints as AssessedPoints
+from .results.verdict import CriticalSize as CriticalSize
+from .results.verdict import JCurve as JCurve
+from .results.verdict import Verdict as Verdict
 from .sweeps.beta import write_beta as write_beta
 from .sweeps.reference import Fit as Fit
 from .sweeps.reference import Table as Table

@@ -312,8 +312,13 @@ def _distinct(loads: sparse.csc_array, active: Ints) -> tuple[Ints, sparse.csr_a
     )
 
 
-def _precision(model: Model) -> float:
-    """The error in energy that leaves K good to 1e-6: a small crack has little of a body's."""
+def crack_share(model: Model) -> float:
+    """About how much of a body's energy is around its cracks."""
     points = model.mesh.points
     area = surface(points, model.crack.upper).areas.sum() if model.crack.fronts else np.inf
-    return float(1e-7 * np.sqrt(min(1.0, area**1.5 / np.prod(np.ptp(points, axis=0)))))
+    return float(min(1.0, area**1.5 / np.prod(np.ptp(points, axis=0))))
+
+
+def _precision(model: Model) -> float:
+    """The error in energy that leaves K good to 1e-6: a small crack has little of a body's."""
+    return float(1e-7 * np.sqrt(crack_share(model)))

@@ -36,7 +36,7 @@ def volume_loading(
             of_cells(materials, element, block, "thermal")[:, 0],
             body_forces(materials, inertia, element, block),
         )
-        heat = np.ascontiguousarray(_heat(space, element, block, amplitudes, steep))
+        heat = np.ascontiguousarray(heat_in(space, element, block, amplitudes, steep))
         functions = tuple(map(np.ascontiguousarray, space.numbered(element, block)))
         arguments = space.points, functions, tuple(map(np.ascontiguousarray, tables)), loads, heat
         over_rows(_add_cells, np.arange(len(sums) + 1), *arguments, sums)
@@ -47,7 +47,7 @@ def volume_loading(
     )
 
 
-def _heat(
+def heat_in(
     space: Space, element: Element, block: Ints, amplitudes: Floats, steep: Sequence[Steep]
 ) -> Floats:
     heat = in_cells(space, element, block, amplitudes)

@@ -1,11 +1,12 @@
 """The handbook formula that covers a load case, if any, as result rows."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from crackfront.cases.crack_face import CrackFace
-from crackfront.cases.loads import Bending, Load, Pin, Tension
+from crackfront.cases.loads import Bending, Load, Pin, Pressure, Tension
 from crackfront.handbook import formulas
 from crackfront.kinds.standard import Standard
 from crackfront.results.curve import Curve
@@ -41,6 +42,17 @@ def handbook_curve(
         flag=np.where(k.real < 0, "closed", ""),
         fringe_angle=formulas.fringe_angle(k[0].real, k[0].imag) if formula.fringes else np.nan,
     )
+
+
+def actions_of(loads: list[Load]) -> dict[str, float]:
+    """The sum of each action. Those that no handbook has are under "other"."""
+    found: dict[str, float] = defaultdict(float)
+    for load in loads:
+        name, size = _action(load)
+        if isinstance(load, Pressure) and not load.on and load.capped is not False:
+            name, size = "inner pressure", load.pressure
+        found[name or "other"] += size
+    return dict(found)
 
 
 def _action(load: Load) -> tuple[str, float]:

@@ -62,7 +62,9 @@ def apply_loads(analysis: Analysis, model: Model, space: Space | None = None) ->
 
 
 def _load_case(name: str, loads: list[Load], target: Target) -> Loading:
-    parts = [(load, each) for load in loads for each in _loadings(on_one_side(load, loads), target)]
+    parts = [
+        (load, each) for load in loads for each in loadings_of(on_one_side(load, loads), target)
+    ]
     moved, of_deck = [load for load in loads if isinstance(load, Displacement)], NOTHING
     for load in loads:
         if isinstance(step := unscaled(load), DeckStep) and target.body.deck:
@@ -107,7 +109,7 @@ def _check_acts(load: Load, loadings: list[Loading], model: Model) -> None:
     )
 
 
-def _loadings(load: Load, target: Target) -> Iterator[Loading]:
+def loadings_of(load: Load, target: Target) -> Iterator[Loading]:
     shaft, pins = target.body.standard.shaft, target.body.standard.pins
     match load:
         case Tension():
@@ -135,7 +137,7 @@ def _loadings(load: Load, target: Target) -> Iterator[Loading]:
         case Temperature():
             yield body_loads.thermal(load, target)
         case Scaled():
-            yield from (scaled(each, load.factor) for each in _loadings(load.load, target))
+            yield from (scaled(each, load.factor) for each in loadings_of(load.load, target))
         case DeckStep() if target.body.deck:
             yield from step_loadings(load.name, target.body.deck.step(load.number), target)
         case _ if not isinstance(load, Displacement):  # all of those are imposed together

@@ -6,10 +6,12 @@ from crackfront.analysis.inputs import Analysis
 from crackfront.cases.materials import elastic
 from crackfront.kinds.deck import Deck
 from fem.arrays import Ints
+from fem.elements import Element
 from fem.errors import require
 from fem.material import Elastic, Materials, Regions
-from fem.mesh import Cells, joined, keys_of
+from fem.mesh import Cells, cell_keys, joined, keys_of
 from fem.model import Model
+from fem.plastic.cells import Labels
 from meshing.imported.raw import cells_with
 
 
@@ -32,6 +34,19 @@ def materials_of(analysis: Analysis, model: Model) -> Materials:
     assert body.deck
     sections = body.deck.history.sections
     return _regions(own + [(n, kind, deck_keys(body.deck, model, at)) for n, kind, at in sections])
+
+
+def labels_of(analysis: Analysis, model: Model) -> Labels:
+    """0 for a cell of the case's own material, and k for one of its k-th other."""
+    regions = [_keys(model, analysis.body.cells(model, m.on)) for m in analysis.case.materials]
+
+    def labels(element: Element, block: Ints) -> Ints:
+        found, keys = np.zeros(len(block), dtype=np.int64), cell_keys(element, block)
+        for number, own in enumerate(regions, 1):
+            found[np.isin(keys, own)] = number
+        return found
+
+    return labels
 
 
 def deck_keys(deck: Deck, model: Model, corners: Ints) -> Ints:

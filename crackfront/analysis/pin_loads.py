@@ -1,5 +1,6 @@
 """The nodal forces of a pin, but for those that contact finds."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from crackfront.cases.loads import Pin, in_contact
 from crackfront.kinds.standard import Pins, Push
 from fem.arrays import Floats, unit
 from fem.errors import require
-from fem.loads import Loading, surface, surface_loading, total, with_resultant
+from fem.loads import Loading, scaled, surface, surface_loading, total, with_resultant
 from fem.mesh import Cells, direction_text, edges
 from fem.model import Model
 
@@ -27,7 +28,7 @@ def built_in(load: Pin, pins: Pins, model: Model) -> Loading:
         if push.bears and in_contact(load):
             continue  # found by contact, once the other forces are known
         faces = model.mesh.surfaces[push.surface]
-        parts.append((_on_line if push.is_line else _on_faces)(load, push, faces, model))
+        parts.append((_on_line if push.spread else _on_faces)(load, push, faces, model))
     return total(parts)
 
 
@@ -45,6 +46,18 @@ def _on_line(load: Pin, push: Push, faces: Cells, model: Model) -> Loading:
     lengths = np.linalg.norm(points[lines[:, 1]] - points[lines[:, 0]], axis=1)
     shares = np.bincount(lines.ravel(), np.outer(lengths, [1, 1, 4]).ravel(), len(points))
     return Loading(np.outer(push.force * shares / shares.sum(), np.eye(3)[push.axis]))
+
+
+def indenting(load: Pin, pins: Pins, model: Model) -> Iterator[Loading]:
+    """What turns each line load into the strip that it makes by yielding. It is in balance."""
+    for push in (each for each in pins.pushes(load.force) if each.spread):
+        on = surface(model.mesh.points, faces := model.mesh.surfaces[push.surface])
+        squares = (push.pattern(on.points) / push.spread) ** 2
+        bell = np.exp((squares.min() - squares) / 2)
+        tractions = np.outer(push.force * bell / (on.areas @ bell), np.eye(3)[push.axis])
+        yield scaled(_on_line(load, push, faces, model), -1)
+        force = push.force * np.eye(3)[push.axis]
+        yield surface_loading(faces, on, with_resultant(on, tractions, force, push.through))
 
 
 def on_named_hole(load: Pin, target: Target) -> Loading:

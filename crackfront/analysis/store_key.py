@@ -9,6 +9,7 @@ from scipy import sparse
 
 from crackfront.cases.case import DEFAULT_TOLERANCE, Case
 from crackfront.cases.fields import FieldFile
+from crackfront.cases.materials import STRENGTHS
 from crackfront.cases.point_table import PointTable
 from crackfront.cases.spec import Spec
 from crackfront.cases.stress_table import StressTable
@@ -16,6 +17,7 @@ from crackfront.formats.histories import History
 from crackfront.formats.rate_tables import Rates
 from crackfront.formats.results import Nodal
 from crackfront.formats.surface_files import SurfaceFile
+from crackfront.formats.tensile_curves import TensileCurve
 from crackfront.kinds.kind import kind_of
 from fem.errors import InputError
 from meshing.cad.description import CadFile
@@ -39,6 +41,10 @@ def key_of(case: Case, loads: bool = True) -> str:
     tables, kind = _tables(case), kind_of(case.geometry)
     if not case.accuracy.level and kind.has_levels:
         tables["accuracy"].setdefault("tolerance", DEFAULT_TOLERANCE)
+    if not case.assessment:
+        for material in (tables.get("material", {}), *tables.get("materials", ())):
+            for key in STRENGTHS:
+                material.pop(key, None)
     if (deck := kind.deck()) and deck.taken(case):
         tables["deck"] = deck.history.digest
     if case.materials and isinstance(mesh := tables["geometry"].get("file"), RawMesh):
@@ -87,6 +93,8 @@ def _content(value: object) -> object:
             return value.corners / value.millimetres
         case History():
             return value.names, value.factors, value.repeats
+        case TensileCurve():
+            return value.strains, value.stresses, value.is_plastic
         case Rates():
             return value.R, value.rates, value.ranges
         case sparse.csr_array():

@@ -1,6 +1,6 @@
 """The nodal forces of loads on the body's surface."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -41,9 +41,24 @@ def torsion(load: Torsion, shaft: Shaft, model: Model) -> Loading:
 
 def caps(load: Pressure, shaft: Shaft, model: Model) -> Loading:
     """The stress on a pipe's ends, from the pressure on its walls."""
-    (inner, outer), walls = np.square(shaft), {name.lower() for name in _pressed(load)}
+    (inner, outer), walls = np.square(shaft), _walls(load)
     share = (inner * ("inner" in walls) - outer * ("outer" in walls)) / (outer - inner)
     return on_ends(model, lambda at: np.full(len(at), share * load.pressure))
+
+
+def yielded_caps(load: Pressure, shaft: Shaft, model: Model) -> Iterator[Loading]:
+    """What turns that into the axial stress of a long pipe that has yielded. It is in balance."""
+    pressure = load.pressure * (("inner" in _walls(load)) - ("outer" in _walls(load)))
+    for faces in (model.mesh.surfaces[end] for end in ("top", "bottom")):
+        on = surface(model.mesh.points, faces)
+        stress = np.log(np.hypot(*on.points.T[::2])) * pressure / np.log(shaft.outer / shaft.inner)
+        stress -= np.average(stress, weights=on.areas)
+        tractions = with_resultant(on, stress[:, None] * on.normals, np.zeros(3), np.zeros(3))
+        yield surface_loading(faces, on, tractions)
+
+
+def _walls(load: Pressure) -> set[str]:
+    return {name.lower() for name in _pressed(load)}
 
 
 def _pressed(load: Pressure) -> Sequence[str]:

@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from crackfront.base.units import units_named
+from crackfront.cases.assessment import Assessment, Inspection, check_assessment
 from crackfront.cases.combinations import Combination, combined, factors_of
 from crackfront.cases.crack_face import CrackFace, check_tables
 from crackfront.cases.geometry import GEOMETRIES, Geometry
@@ -37,7 +38,9 @@ from crackfront.cases.loads import (
 from crackfront.cases.materials import Material, Region
 from crackfront.cases.spec import Number, Spec, UnitsName, Whole, class_of, of_kind
 from crackfront.cases.temperature import Temperature
-from fem.errors import require
+from crackfront.formats.stated_units import check_stated
+from crackfront.formats.tensile_curves import TensileCurve
+from fem.errors import blaming, require
 
 DEFAULT_TOLERANCE = 0.005
 
@@ -94,6 +97,10 @@ class Case(Spec):
     """whether the crack's faces touch; unless given, where that changes K on an open front"""
     growth: Growth | None = None
     """what `grow` does with the crack"""
+    assessment: Assessment | None = None
+    """what `assess` holds the crack against, and where a growth then ends"""
+    inspection: Inspection | None = None
+    """for a growth"""
 
     @field_validator("loads")
     @classmethod
@@ -139,7 +146,19 @@ class Case(Spec):
             )
             check_pins(pins, f"load {name!r}")
         if self.growth:
-            check_growth(self.growth, self.geometry, load_cases(self), self.units, _parts(self))
+            check_growth(self.growth, self.geometry, load_cases(self), self.units, parts_of(self))
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_assessed(self) -> Self:
+        materials = self.material, *self.materials
+        for curve in (each.curve for each in materials if each):
+            if isinstance(curve, TensileCurve):
+                check_stated(curve.name, curve.units, self.units)
+        if self.assessment:
+            with blaming("assessment"):
+                check_assessment(self.assessment, load_cases(self), materials)
+        require(bool(self.growth or not self.inspection), "[inspection] needs a [growth] table")
         return self
 
 
@@ -162,7 +181,7 @@ def with_loads(case: Case, loads: Sequence[Load], **others: Any) -> Case:
     return case.model_copy(update={"loads": tuple(loads), "combinations": (), **others})
 
 
-def _parts(case: Case) -> dict[str, set[str]]:
+def parts_of(case: Case) -> dict[str, set[str]]:
     """The load cases that act in each combination."""
     parts: dict[str, set[str]] = {}
     for each in case.combinations:

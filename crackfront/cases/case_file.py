@@ -49,6 +49,7 @@ def input_files(case: Case) -> list[Path]:
         getattr(case.geometry, "file", None),
         *(crack.surface for crack in (cracks if isinstance(cracks, tuple) else ())),
         *(getattr(load, key, None) for load in case.loads for key in ("table", "field")),
+        *(each.curve for each in (case.material, *case.materials) if each),
         *([case.growth.sequence, getattr(case.growth.law, "file", None)] if case.growth else []),
     ]
     return [Path(name) for file in files if (name := getattr(file, "name", ""))]

@@ -29,6 +29,11 @@ def combined(combination: Combination, known: LoadCases) -> list[Load]:
     return named(combination.name, loads)
 
 
+def added(names: Sequence[str], known: LoadCases) -> list[Load]:
+    """The loads of some load cases that act at once."""
+    return [load for name in names for load in _times(known[name], 1.0)]
+
+
 def factors_of(combination: Combination, names: list[str]) -> dict[str, float]:
     """By the load cases' own names. A case file's keys come in lower case."""
     factors = {}

@@ -132,8 +132,8 @@ def history_for(growth: Growth, loads: Sequence[str]) -> History:
     """With a column for each load case that acts, under its name. Steady ones are the last."""
     given = growth.sequence or as_history([1.0, growth.R])
     assert isinstance(given, History)
-    steady = [choose("steady", name, list(loads)) for name in _listed(growth.steady)]
-    resting = steady + [choose("unused", name, list(loads)) for name in _listed(growth.unused)]
+    steady = [choose("steady", name, list(loads)) for name in listed(growth.steady)]
+    resting = steady + [choose("unused", name, list(loads)) for name in listed(growth.unused)]
     cycling = [name for name in loads if name not in resting]
     require(bool(cycling), "every load case is steady or unused, and nothing cycles")
     roles = [*resting, growth.load, *(_load_named(column, resting) for column in given.names)]
@@ -171,7 +171,7 @@ def history_for(growth: Growth, loads: Sequence[str]) -> History:
     return replace(given, names=(*names, *steady), factors=factors)
 
 
-def _listed(names: str | Sequence[str] | None) -> list[str]:
+def listed(names: str | Sequence[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
 
 
@@ -219,12 +219,12 @@ def _check_none_left_out(
     growth: Growth, acting: Sequence[str], loads: Sequence[str], parts: Mapping[str, Iterable[str]]
 ) -> None:
     within = {part: name for name in acting for part in parts.get(name, ())}
-    unused = _listed(growth.unused)
+    unused = listed(growth.unused)
     for name in filter(within.__contains__, unused):
         raise InputError(f"load {name!r} is named as unused, and acts as part of {within[name]!r}")
     if left := [name for name in loads if name not in (*acting, *within, *unused)]:
         as_steady, as_unused = (
-            json.dumps(_listed(names) + left, ensure_ascii=False)
+            json.dumps(listed(names) + left, ensure_ascii=False)
             for names in (growth.steady, growth.unused)
         )
         raise InputError(

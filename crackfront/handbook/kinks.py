@@ -20,3 +20,10 @@ def after_kink(k: Floats, angles: Floats) -> Floats:
     f33, none = ((1 - m) / (1 + m)) ** (m / 2), 0 * m
     factors = np.array([[f11, m * f12, none], [m * f21, f22, none], [none, none, f33]])
     return np.einsum("mnp,pn...->pm...", factors, k)
+
+
+def principal_k(k: Floats) -> Floats:
+    """The largest K (p) that opens any plane through the front, kinked and twisted, from K (p, m)."""
+    half = np.radians(np.arange(-90, 90.1, 0.5))[:, None] / 2
+    hoop = np.cos(half) * (k[:, 0] * np.cos(half) ** 2 - 1.5 * k[:, 1] * np.sin(2 * half))
+    return np.max(hoop / 2 + np.hypot(hoop / 2, k[:, 2] * np.cos(half)), axis=0)

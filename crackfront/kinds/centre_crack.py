@@ -1,6 +1,6 @@
 """A through crack inside a plate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import ClassVar, Self
@@ -76,6 +76,12 @@ class CentreCrack(FreeFront, Plate):
             f"({0.495 * self.width:g}) and half the height ({0.495 * self.height:g})",
         )
         return self
+
+    def reference_stress(self, actions: Mapping[str, float]) -> tuple[str, float] | None:
+        if set(actions) != {"tension"} or self.offset or self.angle % 180:
+            return None
+        stress = abs(actions["tension"]) / (1 - 2 * self.half_length / self.width)
+        return "the net section in plane stress", stress
 
     def body(self) -> Body:
         a, t, chart = self.half_length, self.thickness, plate_chart(self.offset, self.angle)

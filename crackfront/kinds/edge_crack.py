@@ -1,6 +1,6 @@
 """A through crack from the edge of a plate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import ClassVar, Self
 
@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from crackfront.cases.spec import Positive
-from crackfront.handbook import formulas
+from crackfront.handbook import formulas, reference_stresses
 from crackfront.kinds.blanks import at_mouth, plate_blank, straight
 from crackfront.kinds.body import Body
 from crackfront.kinds.free_front import FreeFront, standard_body, through_sizes
@@ -60,6 +60,13 @@ class EdgeCrack(FreeFront, Plate):
         a, most = self.crack_length, 0.99 * self.width
         require(a < most, f"crack_length ({a:g}) must be less than 0.99 width ({most:g})")
         return self
+
+    def reference_stress(self, actions: Mapping[str, float]) -> tuple[str, float] | None:
+        if set(actions) - {"tension", "bending about z"}:
+            return None
+        stresses = actions.get("tension", 0), -actions.get("bending about z", 0)
+        stress = reference_stresses.net_section(*stresses, self.crack_length / self.width)
+        return "the net section, in blocks of tension and compression", stress
 
     def body(self) -> Body:
         a, t, chart = self.crack_length, self.thickness, plate_chart(-self.width / 2)

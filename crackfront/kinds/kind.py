@@ -50,6 +50,10 @@ class Kind(Geometry):
         """The deck that its file holds, as it was read."""
         return None
 
+    def reference_stress(self, actions: Mapping[str, float]) -> tuple[str, float] | None:
+        """A handbook's, with words for what it is of. The actions are those of a `Formula`."""
+        return None
+
     def check_case(self, case: Case) -> None:
         for load in case.loads:
             self.check_load(load)

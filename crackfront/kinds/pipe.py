@@ -1,5 +1,6 @@
 """A pipe, with an axial or a circumferential crack."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, ClassVar, Literal, Self
@@ -10,6 +11,7 @@ from pydantic import model_validator
 from crackfront.cases.geometry import require_ratio
 from crackfront.cases.loads import Pressure
 from crackfront.cases.spec import Axis, Positive
+from crackfront.handbook import reference_stresses
 from crackfront.kinds.blanks import straight
 from crackfront.kinds.body import Body
 from crackfront.kinds.coordinates import Chart, chart_at
@@ -103,6 +105,14 @@ class Pipe(FreeFront):
             f"load {load.name!r} presses on a pipe's end, where its caps would too. "
             "Give capped = false, or leave the ends out",
         )
+
+    def reference_stress(self, actions: Mapping[str, float]) -> tuple[str, float] | None:
+        if set(actions) != {"inner pressure"} or self.depth or self.orientation != "axial":
+            return None
+        t, inner = self.thickness, self.outer_radius - self.thickness
+        hoop = actions["inner pressure"] * (inner / t + 0.5)
+        stress = reference_stresses.axial_through_crack(hoop, self.half_length or 0, inner, t)
+        return "the mean hoop stress times Folias's factor", stress
 
     def body(self) -> Body:
         shaft, chart, a, c = _shaft(self), _chart(self), self.depth, self.half_length

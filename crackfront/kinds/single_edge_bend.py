@@ -1,6 +1,6 @@
 """The single-edge bend specimen, SE(B)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import ClassVar, Self
 
@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from crackfront.cases.geometry import require_ratio
 from crackfront.cases.spec import Positive
-from crackfront.handbook import formulas
+from crackfront.handbook import formulas, reference_stresses
 from crackfront.kinds.blanks import Blank, Slab, at_mouth, blank, straight
 from crackfront.kinds.body import Body
 from crackfront.kinds.free_front import standard_body
@@ -68,6 +68,12 @@ class SingleEdgeBend(Specimen):
         require_ratio("thickness / width", self.thickness / self.width, 0.02, 2)
         return self
 
+    def reference_stress(self, actions: Mapping[str, float]) -> tuple[str, float] | None:
+        if set(actions) != {"pin"}:
+            return None
+        sizes = self.net_thickness or self.thickness, _span(self), self.width - self.crack_length
+        return "plane strain", reference_stresses.three_point_bend(actions["pin"], *sizes)
+
     def body(self) -> Body:
         a, half, chart = self.crack_length, self.thickness / 2, plate_chart(0)
         spans = (Span("crack_length", a, self.width),)
@@ -123,7 +129,9 @@ def _pushes(bar: SingleEdgeBend, force: float) -> list[Push]:
         Push(end, shear, force / 2, np.array([0, way * _span(bar) / 2, 0]), axis=0)
         for end, way in (("top", 1), ("bottom", -1))
     ]
-    return [*supports, Push("back", lambda p: p[:, 1], -force, np.zeros(3), axis=0, is_line=True)]
+    # At the limit load the roller then bears with about the yield stress.
+    spread = 0.13 * (bar.width - bar.crack_length) ** 2 / bar.width
+    return [*supports, Push("back", lambda p: p[:, 1], -force, np.zeros(3), axis=0, spread=spread)]
 
 
 def _scale(bar: SingleEdgeBend, force: float) -> Scale:

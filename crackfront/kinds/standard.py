@@ -28,7 +28,9 @@ class Push:
     through: Floats  # a point on the force's line
     bears: bool = False  # whether it is a pin's cosine pressure
     axis: int = 1
-    is_line: bool = False  # whether it acts evenly on the edges where the pattern is zero
+    # Unless it is 0, the push acts evenly on the edges where the pattern is zero. Once the body
+    # yields, it spreads to each side as a bell with this standard deviation.
+    spread: float = 0
 
 
 class Seat(NamedTuple):

@@ -1,12 +1,12 @@
 """Half an elliptical crack, in a plate's face."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import ClassVar, Self
 
 from pydantic import model_validator
 
 from crackfront.cases.spec import Positive
-from crackfront.handbook import newman_raju
+from crackfront.handbook import newman_raju, reference_stresses
 from crackfront.kinds.elliptical import EllipticalPlate, Quarter, newman_raju_fit
 from crackfront.kinds.free_front import surface_sizes
 from crackfront.kinds.front_points import check_returns
@@ -44,6 +44,13 @@ class SurfaceCrack(EllipticalPlate):
     def _returns(self) -> Self:
         check_returns(self.front)
         return self
+
+    def reference_stress(self, actions: Mapping[str, float]) -> tuple[str, float] | None:
+        if set(actions) - {"tension", "bending about x"}:
+            return None
+        stresses = actions.get("tension", 0), actions.get("bending about x", 0)
+        sizes = self.depth, self.half_length, self.thickness
+        return "the wall around the crack", reference_stresses.surface_crack(*stresses, *sizes)
 
     def _quarter(self) -> Quarter:
         return Quarter(("half_length", "depth"), self.half_length, self.depth, (True, False))
