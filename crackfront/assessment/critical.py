@@ -1,5 +1,7 @@
 """The critical size: a case's cracks are scaled, and keep their shape."""
 
+from collections.abc import Sequence
+from crackfront.cases.spec import Spec
 from contextlib import suppress
 
 import numpy as np
@@ -23,7 +25,7 @@ _NEAR = 1.04  # sizes that are so near to one that cannot be solved are not trie
 
 def sizes_in(case: Case) -> dict[str, float]:
     """By their keys. Those of several cracks are numbered."""
-    tables = cracks_of(case) or [case.geometry]
+    tables: Sequence[Spec] = cracks_of(case) or [case.geometry]
     require(
         not any(getattr(each, key, None) for each in tables for key in ("front", "surface"))
         and any(getattr(each, key, None) for each in tables for key in SIZES),
@@ -60,7 +62,7 @@ def critical_size(
         if not (wanted := next_size(margins, tolerance)):
             break
         factor, last = (
-            float(np.clip(wanted[0], *ends)),
+            min(max(wanted[0], ends[0]), ends[1]),
             min(verdicts, key=lambda x: abs(np.log(x / wanted[0]))),
         )
         factor = _allowed(

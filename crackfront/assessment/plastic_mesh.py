@@ -1,5 +1,6 @@
 """One mesh of an assessment: its limit load, and its J at any factor on the primary load."""
 
+from fem.plastic.newton import linear_states
 from functools import cached_property
 from typing import NamedTuple
 
@@ -125,7 +126,11 @@ class PlasticMesh:
     def _elastic_j(self, load: int) -> tuple[State, Floats]:
         if load not in self._elastic:
             hardenings = elastic_hardenings(self.solid)
-            state = equilibrium(energy_of(self.solid, hardenings, self._touches), self._loads[load])
+            state, applied = self.limit.elastic, self._loads[load]
+            if self._touches:
+                state = equilibrium(energy_of(self.solid, hardenings, touching=True), applied)
+            elif load or applied.swelling.any() or applied.imposed.any():
+                (state,) = linear_states(self.solid, [applied])
             j = self._j(self.solid.whole(state.u), self._loadings[load], hardenings)
             self._elastic[load] = state, j
         return self._elastic[load]

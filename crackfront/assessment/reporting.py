@@ -51,7 +51,7 @@ def reported(
     curves = driving.curves
     points = AssessedPoints(
         np.concatenate([np.full(len(each.s), each.front) for each in curves]),
-        *(np.concatenate([getattr(each, name) for each in curves]) for name in "sxyz"),
+        **{name: np.concatenate([getattr(each, name) for each in curves]) for name in "sxyz"},
         K=driving.primary + driving.secondary,
         J=j[0],
         J_error=j[1],

@@ -23,7 +23,7 @@ def after_kink(k: Floats, angles: Floats) -> Floats:
 
 
 def principal_k(k: Floats) -> Floats:
-    """The largest K (p) that opens any plane through the front, kinked and twisted, from K (p, m)."""
+    """The largest K (p) that opens any kinked and twisted plane through the front."""
     half = np.radians(np.arange(-90, 90.1, 0.5))[:, None] / 2
     hoop = np.cos(half) * (k[:, 0] * np.cos(half) ** 2 - 1.5 * k[:, 1] * np.sin(2 * half))
     return np.max(hoop / 2 + np.hypot(hoop / 2, k[:, 2] * np.cos(half)), axis=0)

@@ -191,20 +191,22 @@ def _add_cells(
     (nodes, gradients, volumes, basis), (indptr, indices, data) = cells, storage
     size, count, terms = nodes.shape[1], volumes.shape[1], basis.shape[2]
     rows = np.empty((6 * count + terms, 3 * size))
-    weighted = np.empty_like(rows)
+    weighted, along_m, along_n = np.empty_like(rows), np.empty(3 * size), np.empty(3 * size)
     for c in range(len(nodes)):
         if not np.any((nodes[c] >= first) & (nodes[c] < last)):
             continue
         _fill_rows(gradients[c], volumes[c], basis[c], values[c, 0, 2], deviator, rows)
         for g in range(count):
             scale, m, n = volumes[c, g] * values[c, g, 0], values[c, g, 3:9], values[c, g, 9:]
-            for column in range(3 * size):
-                along_m = along_n = 0.0
-                for k in range(6):
-                    along_m += m[k] * rows[6 * g + k, column]
-                    along_n += n[k] * rows[6 * g + k, column]
-                for k in range(6):
-                    lost = (m[k] * along_n + n[k] * along_m) / 2
+            along_m.fill(0.0)
+            along_n.fill(0.0)
+            for k in range(6):
+                for column in range(3 * size):
+                    along_m[column] += m[k] * rows[6 * g + k, column]
+                    along_n[column] += n[k] * rows[6 * g + k, column]
+            for k in range(6):
+                for column in range(3 * size):
+                    lost = (m[k] * along_n[column] + n[k] * along_m[column]) / 2
                     weighted[6 * g + k, column] = scale * (rows[6 * g + k, column] - lost)
         for row in range(6 * count, len(rows)):
             for column in range(3 * size):

@@ -23,6 +23,7 @@ from fem.statics import crack_share
 MOST_STEPS = 60
 _LEFT = 3e-3  # of the displacements around the crack, in the tangent's energy norm
 _LEAST_SHARE = 1e-8  # of the energy, below which round-off would hide the rest
+_ROUGH_STEPS = 6  # in single precision
 _LEAST_SLOPE = 1e-4  # of the secant, which keeps the tangent definite
 
 
@@ -140,15 +141,15 @@ def energy_of(solid: Solid, hardenings: Sequence[Hardening], touching: bool = Fa
 def equilibrium(energy: Energy, load: Applied, start: Floats | None = None) -> State:
     """`start` must meet the imposed displacements."""
     state = energy.state(load.imposed if start is None else start, load.swelling)
-    predicted, inverse = 0 * state.strains.s, None
+    predicted, inverse = state.conjugate * (start is not None), None
     # A small crack has little of a body's energy, and its plastic zone must converge too.
     allowed = _LEFT**2 * max(crack_share(energy.solid.model), _LEAST_SHARE)
-    for _ in range(MOST_STEPS):
+    for count in range(MOST_STEPS):
         residual = np.reshape(load.forces - state.forces, (-1, 1))
         if inverse and np.vdot(residual, inverse(residual)) <= allowed * energy.work(state):
             return state
         inverse = None  # which frees its factor
-        inverse = energy.solid.inverse(energy.tangent(state, predicted))
+        inverse = energy.solid.inverse(energy.tangent(state, predicted), count < _ROUGH_STEPS)
         step = inverse(residual).reshape(-1, 3)
         u, predicted = energy.stepped(state, predicted, step, load.forces)
         state = energy.state(u, load.swelling)

@@ -1,5 +1,6 @@
 """A model's plastic cells with their supports and loads, and their tangent equations."""
 
+from contextlib import suppress
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -74,6 +75,7 @@ class Solid:
         moves = sparse.bsr_array((self._free, blocks[:-1], blocks)).tocsr()
         self._moves = moves if self._links is None else self._links @ moves
         self._ranks: dict[int, Ints] = {}  # by the number of a matrix's blocks
+        self._needs_double = False
 
     @property
     def unknowns(self) -> int:
@@ -119,15 +121,27 @@ class Solid:
         rows = sparse.diags_array(np.sqrt(stiffness)) @ faces.pushes.T @ self._expand
         return sparse.csr_array(rows)
 
-    def inverse(self, matrix: sparse.bsr_array) -> Inverse:
-        """From forces (n i, l) to the displacements that the supports allow. The matrix is used up."""
+    def inverse(self, matrix: sparse.bsr_array, roughly: bool = False) -> Inverse:
+        """From forces (n i, l) to the displacements that the supports allow.
+
+        The matrix is used up. A rough inverse is in single precision, until that has once failed.
+        """
+        scale = matrix.data[:, 0, 0].max()  # for single precision's range, in any units
+        matrix.data /= scale
         if self._links is not None:
             matrix = linked(matrix, self._links)
         constrain(matrix, self._free)
         if (count := len(matrix.indices)) not in self._ranks:
             self._ranks[count] = node_ranks(self._part, graph_of(matrix))
+        factor = self._factor(matrix, self._ranks[count], roughly)
+        return lambda forces: self._moves @ factor(self._moves.T @ forces / scale)
+
+    def _factor(self, matrix: sparse.bsr_array, ranks: Ints, roughly: bool) -> Inverse:
+        if roughly and not self._needs_double:
+            with suppress(RuntimeError):
+                return by_cholesky(matrix, ranks, np.float32)
+            self._needs_double = True
         try:
-            factor = by_cholesky(matrix, self._ranks[count], np.float64)
+            return by_cholesky(matrix, ranks, np.float64)
         except RuntimeError as error:
             raise ComputeError(f"the plastic equations could not be solved ({error})") from None
-        return lambda forces: self._moves @ factor(self._moves.T @ forces)
