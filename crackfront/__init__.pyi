@@ -62,6 +62,7 @@ from .pictures.plots import plot_convergence as plot_convergence
 from .pictures.report_page import write_report as write_report
 from .pictures.viewer import grid as grid
 from .pictures.viewer import view as view
+from .pictures.zone_views import write_zone as write_zone
 from .results.curve import Curve as Curve
 from .results.curve import Point as Point
 from .results.diagnostics import AccuracyWarning as AccuracyWarning
@@ -73,7 +74,9 @@ from .results.joints import Closure as Closure
 from .results.joints import Contact as Contact
 from .results.joints import Welds as Welds
 from .results.life import BeachMark as BeachMark
+from .results.life import Leak as Leak
 from .results.life import Life as Life
+from .results.life import Schedule as Schedule
 from .results.result import Result as Result
 from .results.result import Step as Step
 from .results.verdict import AssessedPoints as AssessedPoints

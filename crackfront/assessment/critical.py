@@ -1,17 +1,17 @@
 """The critical size: a case's cracks are scaled, and keep their shape."""
 
 from collections.abc import Sequence
-from crackfront.cases.spec import Spec
 from contextlib import suppress
 
 import numpy as np
 
 from crackfront.analysis.inputs import Progress
 from crackfront.analysis.placing import analysis_of
-from crackfront.assessment.crossing import Margin, bracket_of, crossing_of, next_size
+from crackfront.assessment.crossing import Margin, bracket_of, crossing_of, needs_more, next_size
 from crackfront.assessment.loads import assessment_of
 from crackfront.assessment.refining import verdict_of
 from crackfront.cases.case import Case
+from crackfront.cases.spec import Spec
 from crackfront.kinds.crack import cracks_of
 from crackfront.kinds.free_front import SIZES
 from crackfront.results.diagnostics import Diagnostic, first_shortfall
@@ -108,7 +108,13 @@ def _verdict(
         if progress:
             progress(f"a crack {factor:.3g} times as large: {line}")
 
-    verdict = verdict_of(analysis_of(scaled_case(case, factor), progress=tell), tolerance)
+    analysis, own = (
+        analysis_of(scaled_case(case, factor), progress=tell),
+        assessment_of(case).tolerance,
+    )
+    verdict = verdict_of(analysis, tolerance)
+    if needs_more(verdict.reserve, verdict.error, tolerance, own):
+        verdict = verdict_of(analysis, own)
     require(
         verdict.points.front.max() == given.points.front.max(),
         "its fronts break through a wall, or join",

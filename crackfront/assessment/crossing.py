@@ -18,7 +18,7 @@ class Margin(NamedTuple):
 
 
 def _logs(margin: Margin) -> np.ndarray:
-    return np.log([margin.size, max(margin.reserve, 0.01)])
+    return np.log([margin.size, np.clip(margin.reserve, 0.01, 1e6)])
 
 
 def bracket_of(margins: Sequence[Margin]) -> tuple[Margin, Margin] | None:
@@ -43,7 +43,10 @@ def next_size(margins: Sequence[Margin], tolerance: float) -> tuple[float, float
     if bracket := bracket_of(margins):
         low, high = bracket
         near = min(bracket, key=lambda each: abs(each.reserve - 1))
-        if abs(near.reserve - 1) + near.error <= 1.5 * tolerance or high.size < _NARROW * low.size:
+        if (
+            abs(near.reserve - 1) <= max(near.error, tolerance / 2)
+            or high.size < _NARROW * low.size
+        ):
             return None
         ends = np.geomspace(low.size, high.size, 21)[[1, -2]]
         return float(np.clip(_root(low, _slope(low, high)), *ends)), tolerance
@@ -56,6 +59,11 @@ def next_size(margins: Sequence[Margin], tolerance: float) -> tuple[float, float
     )
     is_far = (last.reserve * step ** (way * min(slope, _SLOPE))) ** way > _FAR
     return last.size * step**way, max(tolerance, _ROUGH * is_far)
+
+
+def needs_more(reserve: float, error: float, used: float, tolerance: float) -> bool:
+    """Whether a reserve factor that was found roughly has turned out to be near 1."""
+    return used > tolerance and error > tolerance and abs(reserve - 1) < 1.5 * error
 
 
 def crossing_of(margins: Sequence[Margin]) -> tuple[float, float]:

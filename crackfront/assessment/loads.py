@@ -50,9 +50,24 @@ def assessment_of(case: Case) -> Assessment:
 def assessed_loads(case: Case) -> list[Load]:
     """The primary load case, and its sum with any secondary one. They hold the body alike."""
     known = load_cases(case)
+    known |= {name: times(known[name], peak) for name, peak in peaks_of(case).items()}
     primary, secondary = (added(x, known) for x in roles_of(assessment_of(case), list(known)))
     held = times([load for load in secondary if isinstance(load, Displacement)], 0)
     return named(PRIMARY, primary + held) + named(BOTH, primary + secondary) * bool(secondary)
+
+
+def peaks_of(case: Case) -> dict[str, float]:
+    """The assessed load cases that a growth's sequence takes beyond themselves, and how far."""
+    if not case.growth:
+        return {}
+    names = list(load_cases(case))
+    history, named = (
+        history_for(case.growth, names),
+        [*chain(*roles_of(assessment_of(case), names))],
+    )
+    peaks = (own.max() if own.max() > 0 else own.min() for own in history.factors.T)
+    pairs = zip(history.names, map(float, peaks), strict=True)
+    return {name: peak for name, peak in pairs if name in named and not 0 <= peak <= 1}
 
 
 def idle_loads(case: Case) -> list[str]:

@@ -1,6 +1,5 @@
 """One mesh of an assessment: its limit load, and its J at any factor on the primary load."""
 
-from fem.plastic.newton import linear_states
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,7 +20,14 @@ from fem.mesh import node_mask
 from fem.model import Model
 from fem.plastic.hardening import Hardening
 from fem.plastic.limit import Limit, limit_of
-from fem.plastic.newton import Energy, State, elastic_hardenings, energy_of, equilibrium
+from fem.plastic.newton import (
+    Energy,
+    State,
+    elastic_hardenings,
+    energy_of,
+    equilibrium,
+    linear_states,
+)
 from fem.plastic.solid import Solid
 from postproc.front_curve import FrontCurve
 from postproc.j_integral import JIntegral

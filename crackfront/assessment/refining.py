@@ -68,7 +68,7 @@ def verdict_of(
             reason = str(error)
             break
     shares = reserve.error / allowed * tolerance, reserve.collapse.error / reserve.collapse.factor
-    said = list(_shortfall(tolerance, max(shares), reason))
+    said = list(shortfall_of(tolerance, max(shares), reason))
     return reported(given, reserve, meshes.last, coarser, factors, said, steps, is_whole)
 
 
@@ -87,7 +87,7 @@ def _reserve(
     return Reserve(assessment, driving, collapse, ratios, strength, cut_off), factors
 
 
-def _shortfall(tolerance: float, share: float, reason: str) -> Iterator[Diagnostic]:
+def shortfall_of(tolerance: float, share: float, reason: str) -> Iterator[Diagnostic]:
     if share > tolerance:
         text = f"The assessment's tolerance of {100 * tolerance:.3g}% was not reached: {reason}."
         yield Diagnostic("tolerance", f"{text} {estimated_error(share)}.", "shortfall")

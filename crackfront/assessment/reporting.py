@@ -9,7 +9,7 @@ from crackfront.analysis.handbook_rows import actions_of
 from crackfront.analysis.inputs import Analysis
 from crackfront.assessment.driving import Driving
 from crackfront.assessment.ligaments import excess_of
-from crackfront.assessment.loads import BOTH, PRIMARY, idle_loads
+from crackfront.assessment.loads import BOTH, PRIMARY, idle_loads, peaks_of
 from crackfront.assessment.plastic_mesh import PlasticMesh, against
 from crackfront.assessment.reserve import Reserve
 from crackfront.cases.case import load_cases
@@ -142,6 +142,9 @@ def _notes(
             "secondary if it acts at the same time, or else as unused."
         )
         yield Diagnostic("unused load", text, "warning")
+    for name, peak in peaks_of(given.case).items():
+        text = f"Load {name!r} is assessed at its sequence's peak, which is {peak:g} times it."
+        yield Diagnostic("peak", text)
     if any(map(in_contact, loads[PRIMARY])) or reserve.driving.touches and BOTH in loads:
         text = "With contact K is not in proportion to the load. The reserve takes it to be."
         yield Diagnostic("contact", text)

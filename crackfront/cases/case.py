@@ -158,7 +158,8 @@ class Case(Spec):
         if self.assessment:
             with blaming("assessment"):
                 check_assessment(self.assessment, load_cases(self), materials)
-        require(bool(self.growth or not self.inspection), "[inspection] needs a [growth] table")
+        if self.inspection:
+            require(bool(self.growth), "[inspection] needs a [growth] table")
         return self
 
 

@@ -95,7 +95,7 @@ class Growth(Spec):
     size: dict[str, Positive] | None = None
     """it stops when one of these sizes is reached, such as { depth = 8 }"""
     yield_stress: Positive | None = None
-    """it stops when the net section yields"""
+    """it stops when the highest load reaches the limit load at this stress"""
     equivalent: Literal["principal", "energy", "K1"] = "principal"
     """the K that drives growth and meets the toughness"""
     path: Annotated[Literal["free", "plane"], Axis] = "free"

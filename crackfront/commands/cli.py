@@ -84,7 +84,7 @@ def _root(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Stress intensity factors along 3D crack fronts, and fatigue lives, to a stated accuracy.
+    """Stress intensity factors of 3D cracks, fatigue lives and verdicts, to a stated accuracy.
 
     Start with: crackfront new compact_tension > ct.toml && crackfront run ct.toml
 
@@ -157,6 +157,30 @@ def grow(
     """Grow the crack by fatigue, and give its life. Run it again to go on."""
     _warm_up()
     commands.grow.run_growth(file, csv, plot, animation, surface, store, reuse)
+
+
+@app.command()
+def assess(
+    file: Annotated[Path, _case_argument("CASE", "A case with an [assessment] table.")],
+    csv: CsvFile = None,
+    critical: Annotated[
+        bool, typer.Option("--critical", help="Also find the crack's critical size.")
+    ] = False,
+    curve: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write J against the load and the opening, as CSV."),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Plot the diagram and J, as .png, .svg or .pdf."),
+    ] = None,
+    zone: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="Draw the plastic zone.")
+    ] = None,
+) -> None:
+    """Say whether the flaw is acceptable, on a failure assessment diagram."""
+    _warm_up()
+    commands.assess.run_assessment(file, csv, critical, curve, plot, zone)
 
 
 @app.command()

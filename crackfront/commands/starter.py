@@ -13,6 +13,12 @@ from crackfront.cases.materials import Material
 from crackfront.cases.spec import Spec
 from crackfront.kinds.kind import Kind
 
+_MATERIAL: dict[str, object] = {
+    "E": 70000.0,
+    "nu": 0.3,
+    "yield_stress": 350.0,
+    "tensile_strength": 470.0,
+}
 _ACCURACY: dict[str, object] = {"tolerance": 0.005, "level": 2, "inset": 0.02}
 
 
@@ -33,6 +39,14 @@ _GROWTH = """\
 # toughness = 2000.0          # stop when K_max reaches this"""
 
 
+_ASSESSMENT = """\
+# For: crackfront assess THIS_FILE. It needs yield_stress and tensile_strength in [material].
+# With it, a growth ends where the flaw is no longer acceptable.
+# [assessment]
+# primary = "pull"            # and for a residual stress: secondary = "residual"
+# toughness = 2000.0"""
+
+
 def starter(name: str) -> str:
     kind = GEOMETRIES[own_key(name, list(GEOMETRIES), "kind")]
     assert issubclass(kind, Kind)
@@ -42,11 +56,11 @@ def starter(name: str) -> str:
         "# Run with: crackfront run THIS_FILE. Use any consistent units; these are N, mm and MPa.\n"
         f'# units = "mm-MPa"            # optional: {", ".join(UNITS)}',
         f'[geometry]\nkind = "{kind.kind}"\n{keys}' + f"\n{kind.example_tables}".rstrip(),
-        f"[material]\n{_keys(Material, {'E': 70000.0, 'nu': 0.3})}",
+        f"[material]\n{_keys(Material, _MATERIAL)}",
         f'[[loads]]\nname = "pull"\n{kind.example_load}',
         *[_FACE] * ("crack_face" in kind.load_kinds),
         *[f"[accuracy]\n{_keys(Accuracy, _ACCURACY)}"] * is_meshed,
-        *[_GROWTH] * is_meshed,
+        *[_GROWTH, _ASSESSMENT] * is_meshed,
     ]
     return "\n\n".join(sections) + "\n"
 

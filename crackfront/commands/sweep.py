@@ -45,13 +45,14 @@ def run_sweep(
     for path in tables:
         check_suffix(path)
     if beta:
-        require(not case.growth, NOT_OF_LIVES)
+        require(not (case.growth or case.assessment), NOT_OF_LIVES)
         require(
             beta != STDOUT and len(points or [0]) == 1,
             "--beta needs a file, and at most one point in --at",
         )
     require(
-        not (case.growth and (at or load)), "--at and --load choose K, and this study gives lives"
+        not ((case.growth or case.assessment) and (at or load)),
+        "--at and --load choose K, and this study gives lives or verdicts",
     )
     if beta or load:
         choose("--load", load, list(load_cases(case)))

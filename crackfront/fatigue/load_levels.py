@@ -52,13 +52,13 @@ def law_of(case: Case) -> Law:
     return law
 
 
-def _columns(case: Case) -> tuple[History, list[list[Load]]]:
+def columns_of(case: Case) -> tuple[History, list[list[Load]]]:
     history = history_for(growth_of(case), list(load_cases(case)))
     return history, [load_cases(case)[name] for name in history.names]
 
 
 def levels_of(case: Case) -> LoadLevels:
-    history, columns = _columns(case)
+    history, columns = columns_of(case)
     check_pins((load for column in columns for load in column), "the growth")
     if case.face_contact or any(in_contact(load) for column in columns for load in column):
         return _nonlinear(history, columns, bool(case.face_contact))
@@ -67,7 +67,7 @@ def levels_of(case: Case) -> LoadLevels:
 
 def solved_case(case: Case) -> Case:
     """What is solved at each step, but for its cracks. All its load cases are held alike."""
-    return with_loads(case, levels_of(case).loads, growth=None)
+    return with_loads(case, levels_of(case).loads, growth=None, assessment=None, inspection=None)
 
 
 def keeps_compression(case: Case) -> bool:
@@ -77,18 +77,18 @@ def keeps_compression(case: Case) -> bool:
 
 def may_touch(case: Case) -> bool:
     """Whether its history has few enough states for contact to be solved."""
-    return _states(_columns(case)[0].factors) is not None
+    return _states(columns_of(case)[0].factors) is not None
 
 
 def contact_states(case: Case) -> Floats:
     """The states that contact would solve, as factors (state, l) on what is solved without it."""
-    history, columns = _columns(case)
+    history, columns = columns_of(case)
     if any(in_contact(load) for column in columns for load in column):
         return np.eye(levels_of(case).factors.shape[1])
     states = _states(history.factors)
     if states is None:
         states = history.factors[furthest(history.factors)]
-    states = states[[bool(_state(history, columns, state)) for state in states]]
+    states = states[[bool(loads_at(history, columns, state)) for state in states]]
     both = replace(history, factors=np.r_[history.factors, states])
     return _linear(both, columns).factors[len(history.factors) :]
 
@@ -166,7 +166,7 @@ def _nonlinear(history: History, columns: list[list[Load]], closes: bool) -> Loa
     else:
         levels, own = states[:, varying[0]], history.factors[:, varying[0]]
         factors, lower_order = (_weights(levels, own, degree) for degree in (2, 1))
-    found = [_state(history, columns, state) for state in states]
+    found = [loads_at(history, columns, state) for state in states]
     loaded = np.array(list(map(bool, found)))
     loads = tuple(load for each in found for load in each)
     closing_levels = states[loaded, varying[0]] if closes and len(varying) == 1 else None
@@ -238,7 +238,7 @@ def _weights(levels: Floats, at: Floats, degree: int) -> Floats:
     return weights
 
 
-def _state(history: History, columns: list[list[Load]], state: Floats) -> list[Load]:
+def loads_at(history: History, columns: list[list[Load]], state: Floats) -> list[Load]:
     name = " + ".join(f"{factor:.10g} {n}" for factor, n in zip(state, history.names, strict=True))
     loads = [
         load for own, factor in zip(columns, state, strict=True) for load in times(own, factor)

@@ -73,7 +73,6 @@ def as_in_contact(case: Case, solve: Solve) -> Solve:
     return replace(
         solve,
         along=tuple(map(along, solve.along)),
-        forces=solve.forces @ states,
         pop_in_k=None if solve.pop_in_k is None else solve.pop_in_k @ states,
         linear_at=None,
         replaced=solve.replaced and tuple(as_in_contact(case, each) for each in solve.replaced),

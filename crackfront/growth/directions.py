@@ -48,8 +48,6 @@ def why_plane(case: Case) -> str:
         return 'path = "plane"'
     if growth.shape == "ellipse":
         return 'shape = "ellipse"'
-    if growth.yield_stress:
-        return "yield_stress, which needs a plane net section"
     unused = [growth.unused] if isinstance(growth.unused, str) else growth.unused or ()
     for load in map(unscaled, case.loads):
         if isinstance(load, CrackFace) and load.name not in unused and _has_shear(load):

@@ -15,20 +15,17 @@ from crackfront.analysis.interior import NeedsWhole
 from crackfront.analysis.notes import on_the_model, on_the_tolerance, where_read
 from crackfront.analysis.refined import GAIN, Refined
 from crackfront.analysis.refinement import refine
-from crackfront.analysis.resultants import resultants
 from crackfront.cases.case import Case
 from crackfront.fatigue.load_levels import below_zero, growth_of, solved_case, trial_states
-from crackfront.growth.areas import CrackArea, areas_of, surface_of
+from crackfront.growth.areas import CrackArea, areas_of
 from crackfront.growth.contact import linear_states
 from crackfront.growth.markers import MarkedFront
-from crackfront.growth.net_section import yielding
-from crackfront.growth.section import Section
 from crackfront.growth.source import InSpace, KAlong, Solve
 from crackfront.growth.start import Start
 from crackfront.kinds.body import Body
 from crackfront.results.curve import stations_of
 from crackfront.results.diagnostics import Diagnostic, notes_of
-from fem.arrays import Floats, Mask
+from fem.arrays import Floats
 from fem.exterior import Exterior
 
 
@@ -37,7 +34,6 @@ class _FarField(NamedTuple):
 
     body: Body
     exterior: Exterior
-    forces: Floats  # on its sections, which a crack that is so small beside it hardly changes
 
 
 @dataclass(frozen=True)
@@ -50,26 +46,23 @@ class FiniteElements:
     def __call__(self, fronts: Sequence[MarkedFront], level: int) -> Solve:
         """It raises FacesTouch where the case leaves contact open, and these fronts need it."""
         areas = areas_of(fronts)
-        cracks = [surface_of(area, self.start.planes[area.fronts[0].crack].axes) for area in areas]
+        cracks = self.start.cracks_of(areas)
         case, whole = self._at_level(level), self.start.body.with_cracks(cracks)
         for far in self._far:
             near = Analysis(
                 case, far.body.with_cracks(cracks), progress=self.progress, exterior=far.exterior
             )
             with suppress(NeedsWhole):
-                return self._solve(near, refine(near), fronts, areas, level, far.forces)
+                return self._solve(near, refine(near), fronts, areas, level)
         analysis = Analysis(case, whole, progress=self.progress)
         # A mesh that is cut, for a tolerance or for contact, no longer fits its exterior.
         if not (case.face_contact or case.accuracy.tolerance or self._needs_whole):
             analysis = replace(analysis, body=whole.divided(analysis.conditions))
         refined = refine(analysis)
-        forces = np.array(
-            [self._forces(section, areas, refined) for section in self.start.sections]
-        )
-        solve = self._solve(analysis, refined, fronts, areas, level, forces)
+        solve = self._solve(analysis, refined, fronts, areas, level)
         self._far.clear()
         if exterior := exterior_of(analysis, refined.solved.solution):
-            self._far.append(_FarField(analysis.body, exterior, forces))
+            self._far.append(_FarField(analysis.body, exterior))
         return solve
 
     @cached_property
@@ -84,13 +77,11 @@ class FiniteElements:
         fronts: Sequence[MarkedFront],
         areas: list[CrackArea],
         level: int,
-        forces: Floats,
     ) -> Solve:
         meshed = [(front, area.size) for area in areas for front in area.fronts]
         along = {own[0]: self._along(*own, refined, number) for number, own in enumerate(meshed)}
         return Solve(
             tuple(along[front] for front in fronts),
-            forces,
             level,
             refined.solved.unknowns,
             _mean_error(refined),
@@ -155,17 +146,6 @@ class FiniteElements:
         is_curved = not front.section.surface.is_plane
         solved = InSpace(front.lifted, nodes.points[used], axes, k, found.T[used], is_curved)
         return KAlong(front, size, u[used], k, solved)
-
-    def _forces(self, section: Section, areas: list[CrackArea], refined: Refined) -> Floats:
-        if not all(area.fronts[0].section.surface.is_plane for area in areas):
-            return np.zeros((3, refined.solved.solution.amplitudes.shape[2]))
-        net, plane = yielding(section, areas, self.start.growable.is_part), section.surface
-
-        def within(points: Floats) -> Mask:
-            at = shapely.points(plane.flat(points))
-            return shapely.distance(at, net) <= shapely.distance(at, section.shape) * (1 + 1e-6)
-
-        return resultants(refined.solved.solution, plane.origin, plane.axes, within)
 
 
 def _mean_error(refined: Refined) -> float:

@@ -1,21 +1,29 @@
 """From a case to its life."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from crackfront.analysis.inputs import Progress, require_loads
 from crackfront.analysis.placing import placed
+from crackfront.base.units import units_named
 from crackfront.cases.case import Case
-from crackfront.fatigue.load_levels import growth_of, levels_of
+from crackfront.fatigue.load_levels import growth_of, law_of, levels_of
+from crackfront.fatigue.rates import own_toughness
 from crackfront.growth import store as storage
-from crackfront.growth.collapse import check_collapse
 from crackfront.growth.contact import FacesTouch, as_in_contact, with_contact
 from crackfront.growth.coverage import check_coverage
 from crackfront.growth.directions import why_plane
 from crackfront.growth.error_bar import Errors, total_errors
 from crackfront.growth.finite_elements import FiniteElements
 from crackfront.growth.grown import triangles_of
+from crackfront.growth.inspection import with_schedule
+from crackfront.growth.judging import Judge, is_judged
+from crackfront.growth.margin_store import margins_in
+from crackfront.growth.margins import ending_of
 from crackfront.growth.marks import marks_of, outlines_of
 from crackfront.growth.notes import notes_on
 from crackfront.growth.planning import level_for_life
@@ -28,6 +36,7 @@ from crackfront.growth.source import KSource, Solve
 from crackfront.growth.stages import Stage
 from crackfront.growth.start import Start, start_of
 from crackfront.growth.straying import Straying, of_three_paths, straying_of
+from crackfront.growth.strength import with_strength
 from crackfront.growth.turning import on_turning
 from crackfront.results.diagnostics import first_shortfall, warn_of
 from crackfront.results.life import Life
@@ -61,7 +70,13 @@ def life_of(
 ) -> Life:
     """K comes from the `source`, or else from finite elements. stages.py has the main loop."""
     require_loads(case)
-    growth_of(case)  # this refuses a case that has none
+    growth = growth_of(case)
+    require(
+        not case.inspection
+        or bool(case.assessment or growth.toughness or growth.size or growth.cycles)
+        or own_toughness(law_of(case), units_named(case.units)) < np.inf,
+        "inspection: nothing says when the part breaks. Give an [assessment], or a toughness",
+    )
     require(store is not None or not reuse, "reuse needs the store that has the fronts")
     folder, status = None if store is None else Path(store), Status(tell)
     status.solving("finding the section")
@@ -69,6 +84,18 @@ def life_of(
     start = start_of(case)
     if (why := why_plane(case)) and not all(plane.is_plane for plane in start.planes):
         raise InputError(f"growth: a curved crack cannot be kept in a plane, as it is by {why}")
+    life = _on_the_worst_path(case, start, folder, reuse, status, source)
+    return with_schedule(life, case.inspection) if case.inspection else life
+
+
+def _on_the_worst_path(
+    case: Case,
+    start: Start,
+    folder: Path | None,
+    reuse: bool,
+    status: Status,
+    source: KSource | None,
+) -> Life:
     life, straying = _along_a_path(case, start, folder, reuse, status, source)
     if not straying.may_be_unstable or life.reason == "incomplete":
         return life
@@ -81,7 +108,7 @@ def life_of(
 
 
 def _along_a_path(
-    case: Case,
+    given: Case,
     start: Start,
     folder: Path | None,
     reuse: bool,
@@ -90,8 +117,8 @@ def _along_a_path(
     bias: float = 0,
 ) -> tuple[Life, Straying]:
     """Where the crack's faces turn out to touch, the growth starts again with their contact."""
-    case, solved = storage.stored(folder, case, start.sections, reuse) if folder else (case, [])
-    check_collapse(case, levels_of(case), start.sections)
+    case, solved = storage.stored(folder, given, start.sections, reuse) if folder else (given, [])
+    margins = margins_in(folder, Judge(given, start, status.solving)) if is_judged(case) else None
 
     def grown(case: Case, solved: list[list[Solve]]) -> tuple[Life, Straying]:
         solver = None if reuse else source or FiniteElements(case, start, status.solving)
@@ -102,7 +129,12 @@ def _along_a_path(
         problem = Problem(
             Cycled(case, start, solved[0][0].k), solved[0][0], status.reached, bias=bias
         )
-        return _life(*to_the_tolerance(problem, Solves(solved, solver, save)), reuse)
+        solves = Solves(solved, solver, save)
+        if margins:
+            problem = replace(problem, ending=ending_of(problem, solves, margins))
+        problem, stages, errors = to_the_tolerance(problem, solves)
+        life, straying = _life(problem, stages, errors, reuse)
+        return with_strength(life, problem, stages, margins) if margins else life, straying
 
     try:
         return grown(case, solved)

@@ -59,6 +59,7 @@ class Integrator:
     stop: Callable[["Integrator", State], str] = never  # gives the reason to stop at a state
     constraint: Callable[[MarkedFront, Floats], Floats] | None = None  # keeps a front's shape
     perturbation: Perturbation = unperturbed
+    last_advance: float = np.inf  # for `stop` to read
 
     def driving_modes(self, field: KField) -> Floats:
         """K (p, m, l) that moves the markers, in the modes that count."""

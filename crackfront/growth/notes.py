@@ -45,7 +45,7 @@ def _on_the_path(problem: Problem, stages: Sequence[Stage], end: BeachMark) -> I
         yield Diagnostic("law", text, "warning")
     if end.event == "toughness" and (text := _on_a_pop_in(problem, stages)):
         yield Diagnostic("pop-in", f"{text} That may only pop in, and the part last longer.")
-    if end.event == "ligament" and problem.toughness == np.inf:
+    if end.event == "ligament" and problem.toughness == np.inf and not problem.case.assessment:
         text = "With no toughness the crack grows to the ligament's end. A real part breaks before."
         yield Diagnostic("ligament", text)
 
@@ -123,6 +123,6 @@ def _on_the_sequence(problem: Problem, end: BeachMark) -> Iterator[str]:
             f"{history.factors.max():g}."
         )
     is_long = length > max(1, problem.growth.tolerance * end.cycles)
-    if end.event in ("toughness", "yield") and is_long:
+    if end.event in ("toughness", "yield", "assessment") and is_long:
         yield "The crack is critical for the highest peak, which may come up to a pass later."
     yield from history.notes

@@ -110,7 +110,7 @@ def past_the_end(integrator: Integrator, state: State, share: float) -> tuple[St
 def _is_soon_over(problem: Problem, last: State, far: State, event: Event | None) -> bool:
     """Whether the ligament's end is few cycles away, and nothing else could come before it."""
     growth = problem.growth
-    if not isinstance(event, Touch) or problem.toughness < np.inf or growth.yield_stress:
+    if not isinstance(event, Touch) or problem.toughness < np.inf or problem.ending:
         return False
     is_soon = far.cycles - last.cycles <= LITTLE * growth.tolerance * far.cycles
     with suppress(ComputeError):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,15 +16,15 @@ from crackfront.fatigue.equivalent import Equivalent
 from crackfront.fatigue.load_levels import LoadLevels, growth_of, law_of, levels_of
 from crackfront.fatigue.loading import cycling_of, equivalent_of
 from crackfront.fatigue.rates import own_toughness
-from crackfront.growth.areas import areas_of, gaps_between
+from crackfront.growth.areas import gaps_between
 from crackfront.growth.ellipse import by_the_axes
 from crackfront.growth.integrator import Integrator
 from crackfront.growth.interpolant import Interpolant
 from crackfront.growth.markers import MarkedFront
-from crackfront.growth.net_section import ligament_of, net_stress
 from crackfront.growth.source import Solve
 from crackfront.growth.start import Start
 from crackfront.growth.state import State
+from crackfront.results.diagnostics import Diagnostic
 from fem.arrays import Floats
 from meshing.cracks.surface import Surface
 
@@ -35,6 +35,17 @@ _AT_SIZE = 1e-5  # a size counts as reached this much before, so that a wall's t
 
 class PathMoved(Exception):
     """A new solve has changed the surface that the cracks grow on."""
+
+
+class Ending(NamedTuple):
+    """A place at which the growth stops, for a reason that K does not show."""
+
+    stage: int
+    advance: float
+    reason: str
+    error: float = 0  # of the advance
+    cause: str = ""  # why the growth is incomplete, if it is
+    shortfalls: tuple[Diagnostic, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +87,7 @@ class Problem:
     moves_the_path: Callable[[Solve], bool] = lambda solve: False  # whether a new solve would
     bias: float = 0  # an angle that is added to every direction, to see where that leads
     directions: dict[Any, Any] = field(default_factory=dict)  # those found so far
-    _net_stresses: dict[Solve, float] = field(default_factory=dict)
+    ending: Ending | None = None
 
     @property
     def case(self) -> Case:
@@ -135,7 +146,13 @@ class Problem:
             coarseness=float(np.clip((self.growth.tolerance / 0.01) ** 0.25, 0.4, 1)),
             stop=self.reason_to_stop,
             constraint=self._as_ellipse if self.growth.shape == "ellipse" and not stage else None,
+            last_advance=self._last_advance(stage),
         )
+
+    def _last_advance(self, stage: int) -> float:
+        if not self.ending or stage < self.ending.stage:
+            return np.inf
+        return self.ending.advance if stage == self.ending.stage else -np.inf
 
     def report(self, integrator: Integrator, state: State) -> None:
         """Tells the user that the growth has got to this state."""
@@ -152,8 +169,9 @@ class Problem:
             return "size"
         if len(self._first_gaps) and np.any(gaps_between(state.fronts) < self._least_gap(state)):
             return "meeting"
-        limit = self.growth.yield_stress
-        return "yield" if limit and self._net_stress(integrator, state) >= limit else ""
+        return (
+            self.ending.reason if self.ending and state.advance >= integrator.last_advance else ""
+        )
 
     def _least_gap(self, state: State) -> float:
         return float(min(_MEETING * state.size, self._first_gaps.min() / 2))
@@ -171,21 +189,6 @@ class Problem:
     def has_final_size(self, fronts: Sequence[MarkedFront], within: float = _AT_SIZE) -> bool:
         sizes = self.start.sizes(fronts) if self.final_sizes else {}
         return any(sizes[key] >= (1 - within) * size for key, size in self.final_sizes.items())
-
-    def _net_stress(self, integrator: Integrator, state: State) -> float:
-        """Its inverse is interpolated between the solves, since that falls as the ligament does."""
-        weights = zip(state.field.weights, integrator.interpolant.solves, strict=True)
-        inverse = sum(w / max(self._net_stress_at(solve), 1e-300) for w, solve in weights if w)
-        return 1 / inverse if inverse > 0 else np.inf
-
-    def _net_stress_at(self, solve: Solve) -> float:
-        if solve not in self._net_stresses:
-            areas, is_part = areas_of(solve.fronts), self.start.growable.is_part
-            self._net_stresses[solve] = max(
-                net_stress(ligament_of(section, areas, is_part), self.equivalent.states @ forces.T)
-                for section, forces in zip(self.start.sections, solve.forces, strict=True)
-            )
-        return self._net_stresses[solve]
 
     def _as_ellipse(self, front: MarkedFront, moves: Floats) -> Floats:
         return by_the_axes(front, moves, partial(self.start.along_axes, front))

@@ -41,18 +41,18 @@ def to_the_tolerance(plane: Problem, solves: Solves) -> Followed:
 
 
 def _in_rounds(plane: Problem, solves: Solves, rounds: int) -> Followed:
-    problem, stages, errors = found = _followed(plane, solves)
+    problem, stages, errors = found = followed(plane, solves)
     for left in range(rounds, 0, -1):
         count = solves.count
         if life_error(stages, errors) > allowed_error(problem, stages[-1]):
             _refine(problem, solves, stages, errors, is_first=left == ROUNDS)
         if solves.count == count:
             break
-        problem, stages, errors = found = _followed(plane, solves)
+        problem, stages, errors = found = followed(plane, solves)
     return found
 
 
-def _followed(plane: Problem, solves: Solves) -> Followed:
+def followed(plane: Problem, solves: Solves) -> Followed:
     while True:
         with suppress(PathMoved):
             problem = on_its_path(plane, solves.stages)

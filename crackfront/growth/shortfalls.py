@@ -29,7 +29,7 @@ def _in_the_bar(
     problem: Problem, stages: list[Stage], errors: list[Errors], reused: bool
 ) -> Iterator[tuple[str, str]]:
     last, error = stages[-1], life_error(stages, errors)
-    cause = last.end.cause.rstrip(".")
+    cause = (problem.ending and problem.ending.cause or last.end.cause).rstrip(".")
     missed = f"The life's tolerance of {100 * problem.growth.tolerance:.3g}% was not reached"
     if last.end.event == "incomplete":
         yield "incomplete", f"The growth is incomplete, since {cause}."

@@ -59,7 +59,6 @@ class Solve:
     """K on one set of fronts."""
 
     along: tuple[KAlong, ...]
-    forces: Floats  # (section, 3, l): what the net section carries, and its moments about z and x
     level: int  # of its mesh
     unknowns: int
     error: float  # the largest mean along a front, over that front's largest K

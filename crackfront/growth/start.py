@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from crackfront.cases.case import Case
-from crackfront.growth.areas import marked, with_new_markers
+from crackfront.growth.areas import CrackArea, marked, surface_of, with_new_markers
 from crackfront.growth.markers import MarkedFront
 from crackfront.growth.section import Section, sections_of
 from crackfront.kinds.body import Body, Growable
 from crackfront.kinds.kind import body_of
 from fem.arrays import Floats
 from meshing.cad.sections import uncracked_skin
+from meshing.cracks.front import CrackSurface
 from meshing.cracks.surface import Surface
 from meshing.imported.skin import Skin
 
@@ -33,6 +34,9 @@ class Start:
             return list(map(find, range(len(self.planes))))
         assert self.growable.solid
         return [uncracked_skin(self.growable.solid)] * len(self.planes)
+
+    def cracks_of(self, areas: Sequence[CrackArea]) -> list[CrackSurface]:
+        return [surface_of(area, self.planes[area.fronts[0].crack].axes) for area in areas]
 
     def along_axes(self, front: MarkedFront, points: Floats) -> Floats:
         """Points (p, 2) of a front's section, in the x and z of the crack that it grew from."""

@@ -90,7 +90,8 @@ def file_in(folder: Path, case: Case) -> Path:
     body = key_of(solved_case(case))[:16] + "r" * keeps_compression(case)
     if isinstance(growth.law, RateFunction):  # any serves: fronts off its path are solved again
         growth = growth.model_copy(update={"law": None})
-    return folder / f"{body}.{key_of(case.model_copy(update={'growth': growth}))[:16]}.json"
+    grown = case.model_copy(update={"growth": growth, "assessment": None, "inspection": None})
+    return folder / f"{body}.{key_of(grown)[:16]}.json"
 
 
 def save(folder: Path | None, case: Case, stages: Stages) -> None:
@@ -136,7 +137,7 @@ def _table(solve: Solve) -> dict[str, Any]:
         rest["linear_at"] = solve.linear_at.tolist()
     if solve.replaced is not None:
         rest["replaced"] = list(map(_table, solve.replaced))
-    return {"fronts": fronts, "forces": solve.forces.tolist(), **rest}
+    return {"fronts": fronts, **rest}
 
 
 def load(path: Path, sections: Sequence[Section]) -> Stages:
@@ -174,7 +175,6 @@ def _solve(table: dict[str, Any], sections: Sequence[Section]) -> Solve:
     )
     return Solve(
         tuple(along),
-        np.array(table["forces"], float),
         **{key: table[key] for key in _PLAIN},
         diagnostics=stored_diagnostics(table),
         pop_in_k=_pop_in_k(table) if "popped" in table else None,

@@ -61,6 +61,10 @@ class Kind(Geometry):
         if case.growth:
             with blaming("growth"):
                 self._check_growth(case.growth)
+        if case.growth and case.inspection:
+            with blaming("inspection"):
+                for key in case.inspection.detectable:
+                    own_key(key, list(self.body().growable().sizes), "size")
 
     def check_load(self, load: Load) -> None:
         require(

@@ -33,15 +33,16 @@ _TITLE = 95  # characters in a line
 
 
 def plot_life(life: Life) -> Figure:
-    views = list(_views(life))
-    with new_figure(1 + len(views), 1, (8.5, 3.3)) as (figure, grid):
+    views, first = list(_views(life)), 1 + bool(np.isfinite(life.steps[0].reserve))
+    with new_figure(first + len(views), 1, (8.5, 3.3)) as (figure, grid):
         _sizes(grid[0, 0], life, len(life.steps))
         grid[0, 0].set_title(fill(life_line(life), _TITLE), fontsize="medium")
-        for axes, (plane, box) in zip(grid[1:, 0], views, strict=True):
+        if first > 1:
+            _residual_strength(grid[1, 0], life)
+        for axes, (plane, box) in zip(grid[first:, 0], views, strict=True):
             _beach_marks(axes, life, plane, box, len(life.steps))
-        figure.colorbar(_colours(life), ax=grid[1:, 0], label="cycles", format=EngFormatter())
-        for axes in grid[1:, 0]:
             axes.set_anchor("C")
+        figure.colorbar(_colours(life), ax=grid[first:, 0], label="cycles", format=EngFormatter())
     return figure
 
 
@@ -96,6 +97,24 @@ def _sizes(axes: Any, life: Life, count: int) -> None:
     axes.xaxis.set_major_formatter(EngFormatter())
     axes.legend(loc="upper left" if first < 0.7 * last else "lower right", fontsize="small")
     axes.grid(alpha=0.3)
+
+
+def _residual_strength(whole: Any, life: Life) -> None:
+    """Against the cycles, and against the size that grows most."""
+    places, figure = whole.get_subplotspec().subgridspec(1, 2), whole.figure
+    whole.remove()
+    key = max(life.size, key=lambda key: life.size[key] / life.steps[0].size[key])
+    rows = [(s.cycles, s.size[key], s.reserve, s.reserve_error) for s in life.steps]
+    *along, reserve, error = np.transpose(rows)
+    for place, x, label in zip(places, along, ("cycles", _in_units(key, life)), strict=True):
+        axes = figure.add_subplot(place)
+        axes.plot(x, reserve, "o-", ms=3)
+        axes.fill_between(x, reserve - error, reserve + error, alpha=0.25, lw=0)
+        axes.axhline(1, color="C3", lw=1)
+        axes.set(xlabel=label, ylabel="residual strength over the load", ylim=0)
+        axes.grid(alpha=0.3)
+        if label == "cycles":
+            axes.xaxis.set_major_formatter(EngFormatter())
 
 
 def _beach_marks(axes: Any, life: Life, plane: SectionOutline, box: Floats, count: int) -> None:

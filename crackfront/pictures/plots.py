@@ -13,11 +13,13 @@ from crackfront.base.files import replacing
 from crackfront.base.units import UNITS
 from crackfront.pictures.figures import new_figure, with_warnings
 from crackfront.pictures.life_plots import plot_life
+from crackfront.pictures.verdict_plots import plot_verdict
 from crackfront.results.curve import Curve
 from crackfront.results.life import Life
 from crackfront.results.result import Result
 from crackfront.results.summary import fronts
-from crackfront.sweeps.reference import Table, has_lives
+from crackfront.results.verdict import Verdict
+from crackfront.sweeps.reference import Table, has_lives, has_verdicts
 from crackfront.weights.angle import AngleScan
 from fem.errors import require
 
@@ -30,13 +32,17 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def plot(data: Result | Table | AngleScan | Life, *, load: str | None = None) -> Figure:
+def plot(data: Result | Table | AngleScan | Life | Verdict, *, load: str | None = None) -> Figure:
     """Plot K along the fronts of a result, against the last key of a table, or against the angle.
 
-    A life shows the crack's size against cycles, and its beach marks.
+    A life shows the crack's size against cycles, and its beach marks. A verdict shows its diagram.
     """
+    if isinstance(data, Verdict):
+        return with_warnings(plot_verdict(data), data.diagnostics)
     if isinstance(data, Life):
         return with_warnings(plot_life(data), data.diagnostics)
+    if isinstance(data, Table) and has_verdicts(data):
+        return _reserves_against_key(data)
     if isinstance(data, Table):
         return _lives_against_key(data) if has_lives(data) else _against_key(data, load)
     results = data.results if isinstance(data, AngleScan) else (data,)
@@ -187,6 +193,14 @@ def _lives_against_key(table: Table) -> Figure:
         axes.yaxis.set_major_formatter(EngFormatter())
         few = np.ptp(np.log10([row["cycles"] for row in rows])) < 1.2
         axes.yaxis.set_minor_formatter(EngFormatter() if few else "")
+    return figure
+
+
+def _reserves_against_key(table: Table) -> Figure:
+    with new_figure(1, 1, (6.5, 4.3)) as (figure, ((axes,),)):
+        _families(axes, list(table.rows), table.keys, "reserve", legend=True)
+        axes.axhline(1, color="C3", lw=1)
+        axes.set(ylabel="reserve factor", ylim=0)
     return figure
 
 

@@ -15,24 +15,29 @@ from crackfront.formats.csv_writer import csv_text
 from crackfront.formats.surface_files import write_surface
 from crackfront.results.diagnostics import Diagnostic
 from crackfront.results.markup import html_of
+from crackfront.results.rounding import rounded_down, with_error
 from crackfront.results.summary import aligned
+from crackfront.results.verdict import DIAGRAMS
 from fem.arrays import Floats, Ints
 from fem.errors import require
 
 _POINTS = ("front", "s", "x", "y", "z", "K_max", "K_min", "flag", "kink_angle", "K2", "K3", "K_eq")
-LIFE_COLUMNS = ("step", "cycles", "error", *_POINTS, "event")
+LIFE_COLUMNS = ("step", "cycles", "error", *_POINTS, "event", "reserve", "reserve_error")
+FAILURES = ("toughness", "assessment", "yield", "ligament")
 SCATTER = "The error bar covers the computation, and not the material's scatter, which is larger."
 
 _ALREADY = {
     "toughness": "at or over the toughness",
     "size": "as large as was asked for",
-    "yield": "one whose net section yields",
+    "yield": "one with which the body collapses",
+    "assessment": "not acceptable on {diagram}",
     "ligament": "at the ligament's end",
 }
 _ENDS = {
     "toughness": "where {k} reaches the toughness",
     "size": "the size that was asked for",
-    "yield": "where the net section yields",
+    "yield": "where the body collapses",
+    "assessment": "where it leaves {diagram}",
     "ligament": "where the ligament ends",
     "meeting": "where cracks meet out of plane",
 }
@@ -62,6 +67,33 @@ class BeachMark:
     K3: Floats
     K_eq: Floats
     """the largest equivalent K, at whose time K2 and K3 are. Lives stored without them have NaN"""
+    reserve: float = np.nan
+    """the residual strength, as a factor on the load, with an assessment or a yield_stress"""
+    reserve_error: float = np.nan
+
+
+class Leak(NamedTuple):
+    """This is the through crack that a surface crack makes as it fails or breaks through."""
+
+    reserve: float
+    error: float
+    size: dict[str, float]
+    cycles: float
+    """at which it is made"""
+
+    @property
+    def before_break(self) -> bool:
+        """Whether it is acceptable, so that the wall leaks and does not break."""
+        return self.reserve - self.error > 1
+
+
+class Schedule(NamedTuple):
+    """These are the cycles to the first inspection, and between two. They allow for the error."""
+
+    first: float
+    interval: float
+    detectable: float
+    """the cycles from which the crack can be found; infinite if it never can"""
 
 
 class SectionOutline(NamedTuple):
@@ -90,6 +122,12 @@ class Life:
     version: str = __version__
     path_error: float = 0.0
     """bounds how far the last front is off the true path; 0 where the crack stays plane"""
+    diagram: str = ""
+    """the assessment's, if the case has one"""
+    leak: Leak | None = None
+    """with an assessment, where a surface crack fails or breaks through"""
+    schedule: Schedule | None = None
+    """with an inspection"""
     _triangles: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))  # of the last cracks
 
     @property
@@ -99,7 +137,7 @@ class Life:
 
     @property
     def reason(self) -> str:
-        """toughness, size, yield, ligament, meeting, cycles, arrest or incomplete."""
+        """toughness, assessment, size, yield, ligament, meeting, cycles, arrest or incomplete."""
         return self.steps[-1].event
 
     @property
@@ -132,7 +170,7 @@ class Life:
         return html_of(
             "life",
             life_line(self),
-            " ".join([*_on_the_path(self), SCATTER]),
+            " ".join(_remarks(self)),
             self.notes,
             _step_rows(self),
         )
@@ -142,7 +180,15 @@ def life_rows(life: Life) -> Iterator[list[object]]:
     """The cells under LIFE_COLUMNS."""
     for number, step in enumerate(life.steps):
         for point in zip(*(getattr(step, name).tolist() for name in _POINTS), strict=True):
-            yield [number, step.cycles, step.error, *point, step.event]
+            yield [
+                number,
+                step.cycles,
+                step.error,
+                *point,
+                step.event,
+                step.reserve,
+                step.reserve_error,
+            ]
 
 
 def life_csv(life: Life) -> str:
@@ -156,25 +202,45 @@ def life_text(life: Life) -> str:
         [
             *aligned(_step_rows(life), left=("event",)),
             "",
-            *_on_the_path(life),
-            SCATTER,
+            *_remarks(life),
             life_line(life),
         ]
     )
 
 
-def _on_the_path(life: Life) -> list[str]:
-    unit = f" {units.length}" if (units := units_named(life.units)) else ""
-    text = (
-        f"The crack turns. Its last front is within {life.path_error:.2g}{unit} of the true path."
-    )
-    return [text] * bool(life.path_error)
+def _remarks(life: Life) -> Iterator[str]:
+    if life.path_error:
+        off = f"{life.path_error:.2g}{_length(life)}"
+        yield f"The crack turns. Its last front is within {off} of the true path."
+    if leak := life.leak:
+        lead = "It leaks before it breaks" if leak.before_break else "It may break without a leak"
+        yield (
+            f"{lead}: through the wall, at {_sizes(life, leak.size)}, the crack has a reserve "
+            f"factor of {with_error(leak.reserve, leak.error)}."
+        )
+    if life.schedule and life.reason != "arrest":
+        yield _inspections(life.schedule)
+    yield SCATTER
+
+
+def _inspections(schedule: Schedule) -> str:
+    if not schedule.interval:
+        return "No inspection can be relied on: the growth ends before the crack can be found."
+    first, interval = (_count(rounded_down(each)) for each in schedule[:2])
+    return f"The first inspection is due by {first} cycles, and the interval is {interval} cycles."
+
+
+def _length(life: Life) -> str:
+    return f" {units.length}" if (units := units_named(life.units)) else ""
+
+
+def _sizes(life: Life, size: dict[str, float]) -> str:
+    return " and ".join(f"{key} = {value:.4g}{_length(life)}" for key, value in size.items())
 
 
 def life_line(life: Life) -> str:
-    last, units = life.steps[-1], units_named(life.units)
-    unit = f" {units.length}" if units else ""
-    size = " and ".join(f"{key} = {value:.4g}{unit}" for key, value in last.size.items())
+    last = life.steps[-1]
+    size = _sizes(life, last.size)
     cycles = f"{_count(last.cycles)} +- {_count(last.error)} cycles"
     if last.error == np.inf:  # a lower K would arrest
         cycles = f"{_count(last.cycles)} cycles{' or more' * (life.reason != 'cycles')}"
@@ -185,9 +251,11 @@ def life_line(life: Life) -> str:
             return f"No failure in the {cycles} that were asked for: the crack reaches {size}."
         case "incomplete":
             return f"Incomplete: the life so far is {cycles}, to {size}."
+    words = {"k": "K_eq" if _has_shear(life) else "K_max", "diagram": DIAGRAMS.get(life.diagram)}
     if len(life.steps) == 1:
-        return f"The life is 0 cycles: the initial crack, of {size}, is {_ALREADY[life.reason]}."
-    end = _ENDS[life.reason].format(k="K_eq" if _has_shear(life) else "K_max")
+        already = _ALREADY[life.reason].format(**words)
+        return f"The life is 0 cycles: the initial crack, of {size}, is {already}."
+    end = _ENDS[life.reason].format(**words)
     return f"The life is {cycles}, to {size}, {end}."
 
 
@@ -200,11 +268,14 @@ def _has_shear(life: Life) -> bool:
 
 def _step_rows(life: Life) -> list[list[str]]:
     ks = ("K_max", "K_eq") if _has_shear(life) else ("K_max",)
-    rows = [["step", "cycles", "error", *life.size, *ks, "event"]]
+    is_judged = not np.isnan(life.steps[0].reserve)
+    rows = [["step", "cycles", "error", *life.size, *ks, *["reserve"] * is_judged, "event"]]
     for number, step in enumerate(life.steps):
         values = (*step.size.values(), *(getattr(step, name).max() for name in ks))
         figures = (f"{value:#.4g}".rstrip(".") for value in values)
-        rows.append([str(number), _count(step.cycles), _count(step.error), *figures, step.event])
+        reserve = ["" if np.isnan(step.reserve) else with_error(step.reserve, step.reserve_error)]
+        counts = _count(step.cycles), _count(step.error)
+        rows.append([str(number), *counts, *figures, *reserve * is_judged, step.event])
     return rows
 
 

@@ -1,7 +1,7 @@
 """Numbers as an engineer quotes them."""
 
 import math
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 
 def quoted(value: float, error: float) -> tuple[str, str]:
@@ -12,6 +12,11 @@ def quoted(value: float, error: float) -> tuple[str, str]:
     place = Decimal(1).scaleb(bound.as_tuple().exponent)  # type: ignore[arg-type]  # it is finite
     rounded = Decimal(value).quantize(place, context=Context(prec=400))
     return f"{rounded:z,f}", f"{bound:,f}"
+
+
+def rounded_down(value: float) -> float:
+    """To three figures, for a limit that must not be passed."""
+    return float(Context(prec=3, rounding=ROUND_FLOOR).create_decimal(value))
 
 
 def with_error(value: float, error: float) -> str:

@@ -14,10 +14,13 @@ from crackfront.kinds.kind import kind_of
 from crackfront.kinds.standard import Span
 from crackfront.results.result import Result
 from crackfront.sweeps.reference import place_of, point_name
-from crackfront.sweeps.runner import Run, Sweep, is_grown
+from crackfront.sweeps.runner import Run, Sweep, is_assessed, is_grown
 from fem.errors import ComputeError, InputError, require
 
-NOT_OF_LIVES = "a beta file is made from K, and this study gives lives. Leave its [growth] out"
+NOT_OF_LIVES = (
+    "a beta file is made from K, and this study gives lives or verdicts. "
+    "Leave its [growth] and its [assessment] out"
+)
 _TIE = 1e-3  # a point this near the diagonal of its ellipse lies as much along x as along z
 
 
@@ -56,7 +59,7 @@ def write_beta(
 def save_beta(
     done: Sweep, path: Path, point: str | float, load: str | None, front: int | None = None
 ) -> Beta:
-    require(not is_grown(done), NOT_OF_LIVES)
+    require(not (is_grown(done) or is_assessed(done)), NOT_OF_LIVES)
     if not done.complete:
         raise ComputeError(
             f"{path} was not written: a beta file cannot show that cases failed or fell short"

@@ -16,11 +16,13 @@ from crackfront.analysis.one_mesh import SolvedMesh, mesh_of, solve_model
 from crackfront.analysis.placing import analysis_of
 from crackfront.analysis.refinement import refine
 from crackfront.analysis.run import analyse, result_of
+from crackfront.assessment.assess import assessed
 from crackfront.cases.case import Case, all_loads, load_cases
 from crackfront.growth.grow import life_of
 from crackfront.kinds.crack import cracks_of, is_placed
 from crackfront.results.life import Life
 from crackfront.results.result import Result
+from crackfront.results.verdict import Verdict
 from fem.errors import ComputeError, InputError
 from meshing.resolution import Resolution
 
@@ -34,7 +36,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    result: Result | Life | None
+    result: Result | Life | Verdict | None
     failure: str = ""
     versions: tuple[tuple[str, str], ...] = ()
 
@@ -57,10 +59,12 @@ def run_job(job: Job, expected_version: str) -> dict[str, Outcome]:
     }
 
 
-def _results(job: Job) -> Sequence[Result | Life]:
+def _results(job: Job) -> Sequence[Result | Life | Verdict]:
     cases = job.cases.values()
     if any(case.growth for case in cases):
         return [life_of(case, job.fronts) for case in cases]
+    if any(case.assessment for case in cases):
+        return [replace(assessed(case), _zone=None) for case in cases]
     are_placed = all(is_placed(crack) for case in cases for crack in cracks_of(case))
     if are_placed and (len(cases) > 1 or job.contacts):
         analyses = [analysis_of(case) for case in cases]

@@ -6,12 +6,13 @@ from operator import getitem
 from typing import Any
 
 from crackfront.base.choices import own_key
+from crackfront.cases.assessment import Assessment, Inspection
 from crackfront.cases.case import LOADS, Accuracy
 from crackfront.cases.geometry import GEOMETRIES
 from crackfront.cases.growth import Growth, Willenborg
 from crackfront.cases.laws import LAWS
 from crackfront.cases.materials import Material
-from crackfront.cases.spec import class_of
+from crackfront.cases.spec import Spec, class_of
 from crackfront.kinds.crack import Crack
 from crackfront.kinds.free_front import SIZES
 from crackfront.kinds.kind import Kind
@@ -19,7 +20,23 @@ from crackfront.kinds.mesh_file import MeshFile
 from crackfront.kinds.part import Part
 from fem.errors import blaming, require
 
-_SECTIONS = ("geometry", "material", "materials", "loads", "combinations", "accuracy", "growth")
+_SECTIONS = (
+    "geometry",
+    "material",
+    "materials",
+    "loads",
+    "combinations",
+    "accuracy",
+    "growth",
+    "assessment",
+    "inspection",
+)
+_SPECS: dict[str, type[Spec]] = {
+    "material": Material,
+    "accuracy": Accuracy,
+    "assessment": Assessment,
+    "inspection": Inspection,
+}
 
 Address = tuple[str | int, ...]
 """The way from a case's tables to one value."""
@@ -65,7 +82,7 @@ def _address(key: str, tables: dict[str, Any]) -> Address:
             which.isdecimal() and 1 <= int(which) <= count,
             f"say which of the case's {count} materials, by its number: materials.1.E",
         )
-        return section, int(which) - 1, own_key(name, list(Material.model_fields)).lower()
+        return section, int(which) - 1, *_in_table(Material, name, tables[section][int(which) - 1])
     if section == "loads":
         which, _, name = rest.rpartition(".")
         index = _load_index(which, tables.get("loads", []), name)
@@ -78,8 +95,18 @@ def _address(key: str, tables: dict[str, Any]) -> Address:
         assert issubclass(geometry, Kind)
         name = geometry.symbols.get(rest.lower(), rest)
         return section, own_key(name, list(geometry.model_fields))
-    known = (Material if section == "material" else Accuracy).model_fields
-    return section, own_key(rest, list(known)).lower()
+    return section, *_in_table(_SPECS[section], rest, tables.get(section))
+
+
+def _in_table(spec: type[Spec], key: str, table: Any) -> Address:
+    """Of nu, hardening.n or detectable.depth, say."""
+    name, _, inner = key.partition(".")
+    name = own_key(name, list(spec.model_fields)).lower()
+    if not inner:
+        return (name,)
+    own = table.get(name) if isinstance(table, dict) else None
+    require(isinstance(own, dict), f"the case must give {name} as a table of keys")
+    return name, own_key(inner, list(own or ()))
 
 
 def _in_growth(key: str, growth: Any) -> Address:

@@ -18,8 +18,10 @@ from crackfront.results.curve import Curve
 from crackfront.results.life import Life
 from crackfront.results.markup import html_of
 from crackfront.results.result import Result
+from crackfront.results.rounding import rounded_down
 from crackfront.results.summary import aligned, fronts
-from crackfront.sweeps.runner import Sweep, cell_of, is_grown
+from crackfront.results.verdict import Verdict, worst_point
+from crackfront.sweeps.runner import Sweep, cell_of, is_assessed, is_grown
 from fem.arrays import Floats
 from fem.errors import ComputeError, InputError, require
 
@@ -39,7 +41,7 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """A table has F = K / scale for each case, load, front and point, or else each case's life."""
+    """A table has F = K / scale for each case, load, front and point, or each life or verdict."""
 
     keys: tuple[str, ...]
     rows: tuple[dict[str, Any], ...]
@@ -117,20 +119,25 @@ class Table:
 
     def __repr__(self) -> str:
         cells = [[text_of(cell) for cell in row] for row in self._cells()]
-        return "\n".join(aligned(cells, left=("load", "point", "formula", "reason", "flag")))
+        return "\n".join(
+            aligned(cells, left=("load", "point", "formula", "reason", "verdict", "flag"))
+        )
 
     def _repr_html_(self) -> str:
         return html_of("table", [[text_of(cell) for cell in row] for row in self._cells()])
 
     def _cells(self) -> list[list[Any]]:
-        names = list(self.rows[0]) if has_lives(self) else [*self.keys, *COLUMNS]
+        names = (
+            list(self.rows[0]) if has_lives(self) or has_verdicts(self) else [*self.keys, *COLUMNS]
+        )
         return [names, *([cell_of(row[name]) for name in names] for row in self.rows)]
 
     def _data(
         self, column: str, point: str | float | None, load: str | None, front: int
     ) -> tuple[Floats, Floats]:
         """The keys' values (case, key) and one column, which is NaN for a case that failed."""
-        rows = self._lives(column) if has_lives(self) else self._ks(column, point, load, front)
+        is_of_k = not (has_lives(self) or has_verdicts(self))
+        rows = self._ks(column, point, load, front) if is_of_k else self._figures(column)
         places = [[row[key] for key in self.keys] for row in rows]
         require(
             all(type(x) in (int, float) for row in places for x in row),
@@ -139,12 +146,14 @@ class Table:
         unique, first = np.unique(np.array(places, dtype=float), axis=0, return_index=True)
         return unique, np.array([row[column] for row in rows])[first]
 
-    def _lives(self, column: str) -> list[dict[str, Any]]:
+    def _figures(self, column: str) -> list[dict[str, Any]]:
         """An arrest, or a life so far, is no value to interpolate. A run-out has only its size."""
-        others = (*self.keys, "reason", "flag")
+        others = (*self.keys, "reason", "verdict", "flag")
         choose("column", column, [name for name in self.rows[0] if name not in others])
         unusable = ("arrest", "incomplete", *["cycles"] * (column == "cycles"))
-        return [row | {column: np.nan} if row["reason"] in unusable else row for row in self.rows]
+        return [
+            row | {column: np.nan} if row.get("reason") in unusable else row for row in self.rows
+        ]
 
     def _ks(
         self, column: str, point: str | float | None, load: str | None, front: int
@@ -166,13 +175,20 @@ def has_lives(table: Table) -> bool:
     return bool(table.rows) and "reason" in table.rows[0]
 
 
+def has_verdicts(table: Table) -> bool:
+    return bool(table.rows) and "verdict" in table.rows[0]
+
+
 def tabulate(done: Sweep, points: Sequence[str | float] = POINTS) -> Table:
     """Tabulate the quoted K of a sweep at the tips "A" and "B", at the "middle", or at any s.
 
     A sweep over growths gives each life, with its error, its reason and the crack's last size.
+    One over assessments gives each reserve factor, with its error and its verdict.
     """
     if is_grown(done):
         return Table(done.keys, tuple(_life_rows(done)))
+    if is_assessed(done):
+        return Table(done.keys, tuple(_verdict_rows(done)))
     names, rows = [point_name(point) for point in points], []
     for run in done.runs:
         if not isinstance(run.result, Result):
@@ -187,17 +203,38 @@ def tabulate(done: Sweep, points: Sequence[str | float] = POINTS) -> Table:
 def _life_rows(done: Sweep) -> Iterator[dict[str, Any]]:
     lives = [run.result for run in done.runs if isinstance(run.result, Life)]
     sizes = [f"final {key}" for life in lives for key in life.size]
-    blank = dict.fromkeys(["cycles", "error", "reason", *sizes], np.nan) | {"reason": ""}
+    due = ["first inspection", "interval"] * any(life.schedule for life in lives)
+    blank = dict.fromkeys(["cycles", "error", "reason", *sizes, *due], np.nan) | {"reason": ""}
     for run in done.runs:
         if not isinstance(life := run.result, Life):
             yield run.values | blank | {"flag": f"failed: {run.failure}"}
             continue
         figures = {"cycles": life.cycles, "error": life.error}
         figures |= {f"final {key}": size for key, size in life.size.items()}
-        rounded = {name: float(f"{value:.5g}") for name, value in figures.items()}
-        flags = ["unconverged"] * (not life.converged)
-        flags += ["warning"] * any(each.severity == "warning" for each in life.diagnostics)
-        yield run.values | blank | rounded | {"reason": life.reason, "flag": " ".join(flags)}
+        figures |= dict(zip(due, map(rounded_down, life.schedule or ()), strict=False))
+        yield run.values | blank | _rounded(figures) | {"reason": life.reason, "flag": _flags(life)}
+
+
+def _verdict_rows(done: Sweep) -> Iterator[dict[str, Any]]:
+    names = "reserve", "error", "collapse", "Lr", "Kr"
+    for run in done.runs:
+        if not isinstance(found := run.result, Verdict):
+            words = {"verdict": "", "flag": f"failed: {run.failure}"}
+            yield run.values | dict.fromkeys(names, np.nan) | words
+            continue
+        points, worst = found.points, worst_point(found.points)
+        figures = found.reserve, found.error, found.collapse, points.Lr[worst], points.Kr[worst]
+        words = {"verdict": "not " * (not found.acceptable) + "acceptable", "flag": _flags(found)}
+        yield run.values | _rounded(dict(zip(names, figures, strict=True))) | words
+
+
+def _rounded(figures: dict[str, float]) -> dict[str, float]:
+    return {name: float(f"{value:.5g}") for name, value in figures.items()}
+
+
+def _flags(found: Life | Verdict) -> str:
+    is_warned = any(each.severity == "warning" for each in found.diagnostics)
+    return " ".join(["unconverged"] * (not found.converged) + ["warning"] * is_warned)
 
 
 def point_name(point: str | float) -> str:

@@ -21,6 +21,7 @@ from crackfront.results.corrections import is_older
 from crackfront.results.curve import COLUMNS
 from crackfront.results.life import LIFE_COLUMNS, Life, life_rows
 from crackfront.results.result import Result, rows
+from crackfront.results.verdict import VERDICT_COLUMNS, Verdict, verdict_rows
 from crackfront.sweeps import store as storage
 from crackfront.sweeps.engines import Engine, Pending, cause_of, dask_engine, local_engine
 from crackfront.sweeps.jobs import Job, Outcome
@@ -38,8 +39,8 @@ class Run(NamedTuple):
     values: dict[str, Any]
     case: Case | None
     """None where the values make no valid case"""
-    result: Result | Life | None
-    """a life, where the case has a growth"""
+    result: Result | Life | Verdict | None
+    """a life where the case has a growth, and else a verdict where it has an assessment"""
     failure: str
     """why there is no result"""
 
@@ -126,9 +127,20 @@ def sweep_csv(done: Sweep) -> str:
         [*map(cell_of, run.values.values()), *row]
         for run in done.runs
         if run.result
-        for row in (life_rows(run.result) if isinstance(run.result, Life) else rows(run.result))
+        for row in _rows_of(run.result)
     )
-    return csv_text([(*done.keys, *(LIFE_COLUMNS if is_grown(done) else COLUMNS)), *table])
+    columns = LIFE_COLUMNS if is_grown(done) else VERDICT_COLUMNS if is_assessed(done) else COLUMNS
+    return csv_text([(*done.keys, *columns), *table])
+
+
+def _rows_of(result: Result | Life | Verdict) -> Iterator[list[object]]:
+    if isinstance(result, Verdict):
+        return verdict_rows(result)
+    return life_rows(result) if isinstance(result, Life) else rows(result)
+
+
+def is_assessed(done: Sweep) -> bool:
+    return any(run.case and run.case.assessment for run in done.runs)
 
 
 def is_grown(done: Sweep) -> bool:
@@ -150,7 +162,7 @@ def _version_notes(outcomes: Iterable[Outcome]) -> Iterator[str]:
 def _jobs(cases: dict[str, Case], fronts: Path | None) -> Iterator[Job]:
     groups: dict[str, list[str]] = defaultdict(list)
     for key, case in cases.items():
-        may_share = not (case.growth or kind_of(case.geometry).closed_form())
+        may_share = not (case.growth or case.assessment or kind_of(case.geometry).closed_form())
         groups[key_of(case, loads=False) if may_share else key].append(key)
     for group in groups.values():
         for first in range(0, len(group), _SHARING):
@@ -162,7 +174,10 @@ def _jobs(cases: dict[str, Case], fronts: Path | None) -> Iterator[Job]:
 
 
 def _work(
-    jobs: list[Job], engine: Engine, folder: Path, served: Callable[[str], Result | Life | None]
+    jobs: list[Job],
+    engine: Engine,
+    folder: Path,
+    served: Callable[[str], Result | Life | Verdict | None],
 ) -> Iterator[tuple[str, Outcome, bool]]:
     """(key, outcome, whether it was computed here) as cases finish.
 

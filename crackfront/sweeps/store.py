@@ -17,15 +17,15 @@ from crackfront.cases.case import Case
 from crackfront.cases.case_file import as_toml
 from crackfront.results.corrections import is_older, known_fault, stored_diagnostics
 from crackfront.results.curve import Curve
-from crackfront.results.diagnostics import Diagnostic
 from crackfront.results.joints import Closure, Contact, Welds
-from crackfront.results.life import BeachMark, Life, SectionOutline
+from crackfront.results.life import BeachMark, Leak, Life, Schedule, SectionOutline
 from crackfront.results.result import Result, Step
+from crackfront.results.verdict import AssessedPoints, JCurve, Verdict
 from crackfront.sweeps.jobs import Outcome
 from fem.errors import InputError, require
 
 FORMAT, VERSION = "crackfront case", 3
-_NOT_KEPT = ("version", "_triangles")
+_NOT_KEPT = ("version", "_triangles", "_zone")
 
 FRONTS = "fronts"  # the folder of the growths' steps
 _EARLIER = "earlier"  # the folder of results that newer ones have replaced
@@ -37,7 +37,7 @@ class Stored:
 
     case: dict[str, Any]
     """as in its case file"""
-    result: Result | Life
+    result: Result | Life | Verdict
     withheld: str
     """empty, or why a sweep does not serve it"""
 
@@ -68,13 +68,13 @@ def save(folder: Path, key: str, case: Case, outcome: Outcome) -> None:
     }
     if result:
         fields = {k.lstrip("_"): each for k, each in asdict(result).items() if k not in _NOT_KEPT}
-        record["life" if isinstance(result, Life) else "result"] = fields | {"notes": result.notes}
+        record[type(result).__name__.lower()] = fields | {"notes": result.notes}
     write_text(path, json.dumps(_plain(record), allow_nan=False))
 
 
 def _plain(value: Any) -> Any:
     """Lists for arrays, and null for what was not computed, as JSON has no NaN or infinity."""
-    if isinstance(value, Welds | Step | Closure | SectionOutline | Diagnostic):
+    if isinstance(value, tuple) and hasattr(value, "_asdict"):
         return _plain(value._asdict())
     if isinstance(value, dict):
         return {name: _plain(each) for name, each in value.items()}
@@ -87,7 +87,7 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def load(folder: Path, key: str, recompute: bool = False) -> Result | Life | None:
+def load(folder: Path, key: str, recompute: bool = False) -> Result | Life | Verdict | None:
     """The result to serve for a key. With `recompute`, none from an earlier version."""
     found = _read(folder / f"{key}.json")
     if not found or found.withheld or _was_hindered(found.result):
@@ -106,7 +106,7 @@ def withheld_notes(folder: Path, keys: Iterable[str]) -> Iterator[str]:
         )
 
 
-def _was_hindered(result: Result | Life) -> bool:
+def _was_hindered(result: Result | Life | Verdict) -> bool:
     if isinstance(result, Life):
         return result.reason == "incomplete"
     return any(each.kind == "hindered" for each in result.diagnostics)
@@ -121,13 +121,13 @@ def _read(path: Path) -> Stored | None:
     try:
         record = json.loads(path.read_text(encoding="utf-8"))
         check_version(path, record["version"], VERSION)
-        table = record["result"] or record.get("life")
+        table = record["result"] or record.get("life") or record.get("verdict")
         if record["key"] != path.name.partition(".")[0] or not table:
             return None
         case, version = record["case"], record["versions"]["crackfront"]
         table |= {"version": version, "diagnostics": stored_diagnostics(table)}
         del table["notes"]
-        result = (_result if record["result"] else _life)(table)
+        result = (_result if record["result"] else _life if "life" in record else _verdict)(table)
         life = result if isinstance(result, Life) else None
         return Stored(case, result, known_fault(version, case, result.diagnostics, life))
     except InputError:
@@ -162,7 +162,8 @@ def _life(table: dict[str, Any]) -> Life:
     def mark(step: dict[str, Any]) -> BeachMark:
         unknown = dict.fromkeys(("K2", "K3", "K_eq"), [None] * len(step["s"]))  # before 0.3
         arrays = _arrays(unknown | step)
-        arrays |= {"error": float(step["error"]), "front": np.array(step["front"])}
+        arrays |= {key: float(arrays[key]) for key in ("error", "reserve") if key in arrays}
+        arrays["front"] = np.array(step["front"])
         return BeachMark(**arrays)
 
     planes = (
@@ -175,7 +176,18 @@ def _life(table: dict[str, Any]) -> Life:
         for each in table.pop("planes")
     )
     table["steps"] = tuple(map(mark, table["steps"]))
+    if leak := table.get("leak"):
+        table["leak"] = Leak(**leak)
+    if schedule := table.get("schedule"):
+        table["schedule"] = Schedule(**{key: float(each) for key, each in schedule.items()})
     return Life(_planes=tuple(planes), **table)
+
+
+def _verdict(table: dict[str, Any]) -> Verdict:
+    points = _arrays(table["points"]) | {"front": np.array(table["points"]["front"])}
+    own = {"points": AssessedPoints(**points), "curve": JCurve(**_arrays(table["curve"]))}
+    fields: dict[str, Any] = _arrays(table) | own | {k: table[k] for k in ("critical", "units")}
+    return Verdict(**fields)
 
 
 def _arrays(table: dict[str, Any]) -> dict[str, Any]:

@@ -31,7 +31,8 @@ class Study:
     """A study has every combination of the values in `sweep`, with each row of the table `cases`.
 
     A key is "geometry.width", "material.nu", "loads.NAME.force" or "growth.law.C"; or a
-    ratio of two sizes, such as "crack_length/width" or "a/t". A case with a `growth` is grown.
+    ratio of two sizes, such as "crack_length/width" or "a/t". A case with a `growth` is grown,
+    and one with only an `assessment` is assessed.
     """
 
     def __init__(
@@ -100,7 +101,7 @@ def _check_shape(tables: dict[str, Any]) -> None:
         isinstance(loads, list) and all(isinstance(load, dict) for load in loads),
         "loads: should be a list; in a file, write [[loads]]",
     )
-    for name in ("geometry", "material", "accuracy", "growth"):
+    for name in ("geometry", "material", "accuracy", "growth", "assessment", "inspection"):
         require(isinstance(tables.get(name, {}), dict), f"{name}: should be a table of keys")
 
 

@@ -1,7 +1,7 @@
 """A model's plastic cells with their supports and loads, and their tangent equations."""
 
-from contextlib import suppress
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 

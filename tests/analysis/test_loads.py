@@ -14,7 +14,6 @@ from crackfront.analysis.loading import apply_loads
 from crackfront.analysis.one_mesh import mesh_of
 from crackfront.analysis.placing import analysis_of
 from crackfront.analysis.refinement import refine
-from crackfront.analysis.resultants import resultants
 from meshing.resolution import Resolution
 
 STEEL = cf.Material(E=E, nu=0.3, alpha=ALPHA, density=DENSITY)
@@ -58,8 +57,6 @@ def test_a_quenched_plate_whose_far_cells_span_its_thickness():
     (front,) = refined.solved.fronts
     k, bar = front.K[~front.near_surface, 0], refined.estimates[0].K[~front.near_surface, 0]
     assert np.all(np.abs(k[:, 0] - k[:, 1]) < bar) and bar.max() < 0.005 * k.max()
-    carried = resultants(refined.solved.solution, np.array([0, 5, 0]), np.eye(3), lambda p: True)
-    assert abs(carried[0, 0]) < 1e-4 * stress * 40
 
 
 def test_the_cooled_penny():

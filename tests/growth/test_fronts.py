@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import shapely
+from crackfront.growth.net_section import net_stress
 from helpers import make_case
 from parts import arc
 from scipy.interpolate import CubicSpline
@@ -13,7 +14,6 @@ from crackfront.growth.first_order import change, kernel_of
 from crackfront.growth.interpolant import Interpolant
 from crackfront.growth.jumps import jumped
 from crackfront.growth.markers import MarkedFront, resampled, smoothed
-from crackfront.growth.net_section import net_stress
 from crackfront.growth.section import Section
 from crackfront.growth.source import KAlong, Solve
 from crackfront.growth.splines import spline
@@ -101,7 +101,7 @@ def test_k_in_the_bend_of_a_jump_is_as_solved(gap, others):
     u = np.linspace(0.01, 0.99, 9)
     k = np.tile([100.0, 0, 0, 0], (len(u), 1))[..., None]
     fronts = tuple(KAlong(front, 0.1 if front.crack else 4, u, k) for front in after(0.2))
-    field = Interpolant([Solve(fronts, np.zeros((1, 3, 1)), 1, 30_000, 0)])(after(gap))
+    field = Interpolant([Solve(fronts, 1, 30_000, 0)])(after(gap))
     assert np.abs(field.correction).max() > 10
     assert field.k[:, 0] == pytest.approx(100)
 
@@ -144,7 +144,7 @@ def test_a_bend_is_matched_to_the_solve_that_has_it():
     u = np.linspace(0.01, 0.99, 9)
     k = np.tile([100.0, 0, 0, 0], (len(u), 1))[..., None]
     along = [KAlong(merged(gap), 2, u, k) for gap in (0.1, 0.15)]
-    solves = [Solve((each,), np.zeros((1, 3, 1)), 1, 30_000, 0) for each in along]
+    solves = [Solve((each,), 1, 30_000, 0) for each in along]
     field = Interpolant(solves)([merged(0.1, ahead=0.005)])
     assert field.weights[0] > 0.95
     assert np.abs(field.correction).max() < 5

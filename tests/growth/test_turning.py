@@ -47,7 +47,7 @@ def following(way, biaxiality=0.0):
             solved = InSpace(places, places, axes, k, t, not surface.is_plane)
             along.append(KAlong(front, size, front.u, k, solved))
         calls.append(level)
-        return Solve(tuple(along), np.zeros((1, 3, 1)), level, 30_000, 1e-3)
+        return Solve(tuple(along), level, 30_000, 1e-3)
 
     calls = solve.calls = []
     return solve
