@@ -7,7 +7,7 @@ import numpy as np
 
 _SLOPE = -0.5  # of the logarithms, where nothing else is known: that of K alone
 _LEAST_STEP, _LONGEST = 1.05, (1.5, 2.5)  # factors on the size. A longer step could pass over a dip
-_FAR, _ROUGH = 1.2, 0.08  # so far from 1, a reserve factor needs only this tolerance
+_FAR, ROUGH = 1.2, 0.08  # so far from 1, a reserve factor needs only this tolerance
 _NARROW = 1.01
 
 
@@ -58,7 +58,7 @@ def next_size(margins: Sequence[Margin], tolerance: float) -> tuple[float, float
         np.clip(_LEAST_STEP * (_root(last, slope) / last.size) ** way, _LEAST_STEP, longest)
     )
     is_far = (last.reserve * step ** (way * min(slope, _SLOPE))) ** way > _FAR
-    return last.size * step**way, max(tolerance, _ROUGH * is_far)
+    return last.size * step**way, max(tolerance, ROUGH * is_far)
 
 
 def needs_more(reserve: float, error: float, used: float, tolerance: float) -> bool:

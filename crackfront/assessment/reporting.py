@@ -68,6 +68,7 @@ def reported(
     return Verdict(
         reserve.assessment.diagram,
         points,
+        reserve.error,
         *reserve.collapse,
         _curve(driving, mesh, coarser, factors),
         *_lines(reserve, worst_point(points)),
@@ -76,7 +77,7 @@ def reported(
         handbook_Lr=stress / mesh.yield_stresses[0],
         handbook=handbook,
         units=given.case.units,
-        _zone=_zone(mesh, load, bool(np.isnan(j).any())) if is_whole else None,
+        _zone=_zone(mesh, load, points) if is_whole else None,
     )
 
 
@@ -114,7 +115,8 @@ def _handbook(given: Analysis, analysis: Analysis) -> tuple[str, float]:
     return found or ("", np.nan)
 
 
-def _zone(mesh: PlasticMesh, load: int, is_collapsed: bool) -> PlasticZone:
+def _zone(mesh: PlasticMesh, load: int, points: AssessedPoints) -> PlasticZone:
+    is_collapsed, worst = bool(np.isnan(points.J).any()), worst_point(points)
     state, solid = mesh.limit.state if is_collapsed else mesh.state(1.0, load), mesh.solid
     cells, elastic = solid.cells, 3 * solid.cells.mu
     strain = (elastic * state.size - state.response.stress) / np.take(
@@ -129,7 +131,7 @@ def _zone(mesh: PlasticMesh, load: int, is_collapsed: bool) -> PlasticZone:
     whole[solid.nodes] = sums[0] / sums[1]
     for mirror in solid.mirrors:
         whole = np.maximum(whole, whole[mirror.image])
-    return PlasticZone(mesh.model, whole, is_collapsed)
+    return PlasticZone(mesh.model, np.c_[points.x, points.y, points.z][worst], whole, is_collapsed)
 
 
 def _notes(

@@ -50,14 +50,18 @@ class Reserve:
         return self._factors(0, 0)
 
     @cached_property
-    def errors(self) -> Floats:
-        """A larger Lr can lessen V, so K's ways are tried with both of the others'."""
-        ends = [self._factors(way, of_k) for way in (1, -1) for of_k in (1, -1)]
-        return np.abs(ends - self.factors).max(axis=0)
+    def _ends(self) -> Floats:
+        """(4, p). A larger Lr can lessen V, so K's ways are tried with both of the others'."""
+        return np.array([self._factors(way, of_k) for way in (1, -1) for of_k in (1, -1)])
 
-    @cached_property
+    @property
+    def errors(self) -> Floats:
+        return np.abs(self._ends - self.factors).max(axis=0)
+
+    @property
     def error(self) -> float:
-        return float(self.factors.min() - (self.factors - self.errors).min())
+        """Of the least factor."""
+        return float(np.abs(self._ends.min(axis=1) - self.factors.min()).max())
 
     @cached_property
     def error_of_k(self) -> float:

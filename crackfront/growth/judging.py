@@ -10,6 +10,7 @@ import numpy as np
 from crackfront.analysis.inputs import Analysis, Progress
 from crackfront.analysis.refined import Exhausted
 from crackfront.assessment.collapse import Meshes
+from crackfront.assessment.crossing import needs_more
 from crackfront.assessment.refining import shortfall_of, verdict_of
 from crackfront.cases.assessment import Assessment
 from crackfront.cases.case import Case
@@ -49,7 +50,14 @@ class Judge:
     def tolerance(self) -> float:
         return (self.case.assessment or Assessment(toughness=1)).tolerance
 
-    def __call__(self, fronts: Sequence[MarkedFront], tolerance: float) -> Judgement:
+    def __call__(self, fronts: Sequence[MarkedFront], rough: float) -> Judgement:
+        """To a `rough` tolerance if that is larger, unless the reserve turns out to be near 1."""
+        found = self._to(fronts, max(rough, self.tolerance))
+        if needs_more(found.reserve, found.error, rough, self.tolerance):
+            return self._to(fronts, self.tolerance)
+        return found
+
+    def _to(self, fronts: Sequence[MarkedFront], tolerance: float) -> Judgement:
         body = self.start.body  # whose own crack may have a swept mesh, which is far smaller
         if fronts is not self.start.fronts:
             body = body.with_cracks(self.start.cracks_of(areas_of(fronts)))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from crackfront.assessment.crossing import Margin, crossing_of, needs_more, next_size
+from crackfront.assessment.crossing import ROUGH, Margin, crossing_of, next_size
 from crackfront.growth.judging import Judge, Judgement
 from crackfront.growth.markers import MarkedFront
 from crackfront.growth.problem import Ending, Problem
@@ -18,6 +18,7 @@ from crackfront.growth.refining import followed
 from crackfront.growth.solves import Solves
 from crackfront.growth.stages import Stage
 from crackfront.growth.state import State
+from crackfront.results.diagnostics import first_shortfall
 from fem.errors import ComputeError, InputError
 
 _PAUSE = "pause"
@@ -44,8 +45,6 @@ class Margins:
 
     def add(self, stage: int, size: float, fronts: Sequence[MarkedFront], tolerance: float) -> None:
         found = self.judge(fronts, tolerance)
-        if needs_more(found.reserve, found.error, tolerance, self.judge.tolerance):
-            found = self.judge(fronts, self.judge.tolerance)
         self.stages += [{} for _ in range(stage + 1 - len(self.stages))]
         self.stages[stage][size] = found
         self.save(self)
@@ -68,7 +67,7 @@ def ending_of(plane: Problem, solves: Solves, margins: Margins) -> Ending | None
         start = max(each.size for each in solves.stages[stage][0].along)
         try:
             if stage == len(margins.stages):
-                margins.add(stage, start, fronts, margins.judge.tolerance)
+                margins.add(stage, start, fronts, ROUGH if stage else 0)
             last = _search(plane, solves, margins, stage)
         except (ComputeError, InputError) as error:
             if not margins.stages:
@@ -116,5 +115,6 @@ def _at_the_crossing(margins: Margins, stage: int) -> Ending:
     own = margins.of(stage)
     size, share = crossing_of(own) if own[0].reserve > 1 else (own[0].size, 0)
     found, advance = margins.nearest(stage, size), size - own[0].size
-    said = tuple(each for each in found.diagnostics if each.severity == "shortfall")
+    is_plain = not advance and found.reserve + found.error < 1
+    said = () if is_plain else tuple(first_shortfall(found.diagnostics))
     return Ending(stage, advance or -np.inf, found.reason, share * size, shortfalls=said)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
+from crackfront.assessment.crossing import ROUGH
 from crackfront.growth.leaking import through_the_wall
 from crackfront.growth.margins import Margins, size_at
 from crackfront.growth.problem import Problem
@@ -71,7 +72,7 @@ def _leak(life: Life, problem: Problem, stages: Sequence[Stage], margins: Margin
     for stage in _ended(life, stages):
         if fronts := through_the_wall(stage.last.fronts, problem.case.accuracy.inset):
             if not margins.through:
-                margins.through = margins.judge(fronts, margins.judge.tolerance)
+                margins.through = margins.judge(fronts, ROUGH)
                 margins.save(margins)
             return Leak(*margins.through[:2], problem.start.sizes(fronts), stage.last.cycles)
     return None

@@ -32,7 +32,7 @@ def body(plotter: Any, subject: Subject, shown: Shown) -> str:
         plotter, subject.points, skin(subject.model.mesh.cells), opacity=0.25 if hidden else 1
     )
     add_faces(plotter, subject.points, subject.model.crack.upper, color=CRACK, lines=False)
-    outline(plotter, subject, subject.points)
+    _outline(plotter, subject, subject.points)
     extent = float(np.linalg.norm(np.ptp(subject.points, axis=0)))
     if shown.forces is not None:
         _loads(plotter, subject, shown.forces, extent)
@@ -54,7 +54,7 @@ def body(plotter: Any, subject: Subject, shown: Shown) -> str:
 
 def cutaway(plotter: Any, subject: Subject, shown: Shown) -> str:
     _lower_half(plotter, subject, color="#f3b3ae")
-    outline(plotter, subject, subject.points)
+    _outline(plotter, subject, subject.points)
     return "cut along the crack's plane"
 
 
@@ -72,7 +72,7 @@ def rosette(plotter: Any, subject: Subject, shown: Shown) -> str:
     add_faces(plotter, subject.points, skin(_on(cells, ~on_front)))
     add_faces(plotter, subject.points, skin(touching(cells, on_front)), color=WEDGE)
     kept = node_mask(cells, size)
-    outline(plotter, subject, subject.points, [_on(subject.model.crack.upper, kept)])
+    _outline(plotter, subject, subject.points, [_on(subject.model.crack.upper, kept)])
     across = offsets[node_mask(cells, size)]
     across = across[np.abs(across @ along) < 0.3 * np.abs(across @ up) + 1e-9 * subject.size]
     look(plotter, centre, 1.35 * np.abs(across @ up).max(), -along, subject.up, slant=0.5)
@@ -144,7 +144,7 @@ def closure(plotter: Any, subject: Subject, shown: Shown) -> str:
     add_faces(
         plotter, subject.points, upper, values, "face pressure", clim=(0, top), cmap="inferno_r"
     )
-    outline(plotter, subject, subject.points)
+    _outline(plotter, subject, subject.points)
     return f"the faces' pressure: {100 * shown.closure.touching:.0f}% closed, and open where pale"
 
 
@@ -201,10 +201,10 @@ def _crack_faces(plotter: Any, subject: Subject, points: Floats) -> None:
     faces = [_on(side, visible) for side in (subject.model.crack.upper, subject.model.crack.lower)]
     for side in faces:
         add_faces(plotter, points, side, color="#e8766d", lines=False)
-    outline(plotter, subject, points, faces)
+    _outline(plotter, subject, points, faces)
 
 
-def outline(
+def _outline(
     plotter: Any, subject: Subject, points: Floats, sides: list[Cells] | None = None
 ) -> None:
     """The rims of the crack's faces: its front and its mouth."""

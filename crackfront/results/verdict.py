@@ -82,6 +82,7 @@ class CriticalSize(NamedTuple):
 
 class PlasticZone(NamedTuple):
     model: Model
+    worst: Floats  # the point with the least reserve
     strain: Floats  # (n), the equivalent plastic one over the strain at yield
     is_collapsed: bool  # whether it is the mechanism at the limit load
 
@@ -92,6 +93,8 @@ class Verdict:
 
     diagram: str
     points: AssessedPoints
+    error: float
+    """bounds `reserve`"""
     collapse: float
     """the factor on the primary load at the whole body's limit load"""
     collapse_error: float
@@ -116,14 +119,6 @@ class Verdict:
     def reserve(self) -> float:
         """The least of all points'."""
         return float(self.points.reserve.min())
-
-    @property
-    def error(self) -> float:
-        """Bounds `reserve`."""
-        reserve, error = self.points.reserve, self.points.error
-        return float(
-            max(self.reserve - (reserve - error).min(), (reserve + error).min() - self.reserve)
-        )
 
     @property
     def acceptable(self) -> bool:
