@@ -22,6 +22,7 @@ _OF_THE_CHANGE = 1.5
 # The errors of the exact cases are up to 0.036 times the roughness. It is the only guide on the
 # first mesh, and keeps a change that is small by chance from passing for convergence.
 _FIRST_FALL, _FIRST_BAR, _LEAST_BAR = 0.02, 0.04, 0.01
+_UNCHECKED = 0.05  # for a lesser tolerance one mesh is never enough
 _SINGULAR = 0.85  # a limit that falls to less than this share, twice running, has no end
 _MOST_UNKNOWNS, _MOST_TIMES = 200_000, 2.5  # a mesh may exceed one of these, and not both
 _MOST_CUTS = 10
@@ -56,6 +57,8 @@ class Meshes:
 
     def reach(self, tolerance: float) -> Collapse:
         """Cuts until the limit load meets a tolerance. It raises Exhausted where it cannot."""
+        if tolerance < _UNCHECKED and len(self._factors) == 1 and self._factors[0] < np.inf:
+            self.cut()
         while (found := self.collapse).error > tolerance * found.factor:
             self.cut()
         return found

@@ -13,7 +13,7 @@ _RUNGS = (0.4, 0.65, 0.82, 0.92, 1.0)  # of the limit load
 _BEYOND = 0.08  # the same, between those above it
 _CONTAINED = 0.5  # at the lowest load, J may exceed the elastic one by this share
 _OF_THE_CHANGE = 1.5  # from a coarser mesh's excess
-_LEAST, _UNCHECKED = 0.02, 0.1  # of the excess, with a coarser mesh and with none
+_LEAST, _UNCHECKED = 0.02, 0.1  # of the excess or of J, with a coarser mesh and with none
 _FINE = 400
 
 
@@ -26,7 +26,9 @@ def excess_of(
     """
     before = coarser.yielded(factor, load).excess[0]
     value, narrow, wide, finer = mesh.yielded(factor, load, coarser).excess
-    least = np.abs(value) * (_UNCHECKED if mesh is coarser else _LEAST)
+    least = np.minimum(np.abs(value), np.abs(1 + value)) * (
+        _UNCHECKED if mesh is coarser else _LEAST
+    )
     of_mesh = np.maximum(_OF_THE_CHANGE * np.abs(value - before), least)
     of_domains = np.maximum(np.abs(narrow - value), np.abs(wide - value))
     error = of_mesh + of_domains + np.abs(finer - value)
