@@ -1,5 +1,6 @@
 """The limit load with its error bar, from meshes that are cut where the body flows."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,11 @@ from crackfront.analysis.one_mesh import mesh_of
 from crackfront.analysis.refined import Exhausted
 from crackfront.assessment.cutting import marked, roughness
 from crackfront.assessment.plastic_mesh import PlasticMesh
-from fem.arrays import Floats
-from fem.errors import InputError
+from crackfront.kinds.kind import kind_of
+from fem.arrays import Floats, Mask
+from fem.errors import ComputeError, InputError
 from fem.mesh import place
+from fem.model import Model
 from fem.plastic.newton import State
 from fem.statics import unknowns
 from meshing.imported.refined import refined
@@ -34,53 +37,62 @@ class Collapse(NamedTuple):
 
 
 class Meshes:
-    """Ever finer plastic meshes of an analysis. The last one is kept."""
+    """Ever finer plastic meshes of an analysis."""
 
     def __init__(self, analysis: Analysis, yield_stresses: list[float]) -> None:
         analysis.progress("meshing for the limit load")
-        model = mesh_of(analysis, analysis.first_resolution)
-        self.last = PlasticMesh(analysis, model, yield_stresses, None)
-        self._factors = [self.last.limit.factor]
-        self._most = max(_MOST_UNKNOWNS, _MOST_TIMES * self.last.solid.unknowns)
+        self._resolution = analysis.first_resolution
+        self.all = [
+            PlasticMesh(analysis, mesh_of(analysis, self._resolution), yield_stresses, None)
+        ]
+        self._most = max(_MOST_UNKNOWNS, _MOST_TIMES * self.all[0].solid.unknowns)
 
     @property
     def collapse(self) -> Collapse:
-        factor, short, state, _ = self.last.limit
+        factor, short, state, _ = self.all[-1].limit
         if factor == np.inf:
             return Collapse(factor, 0.0)
-        rough = factor * roughness(self.last.solid, state).sum()
-        if len(self._factors) == 1:
-            return Collapse(factor - _FIRST_FALL * rough, short + _FIRST_BAR * rough)
-        fall = self._factors[-2] - factor
+        rough = float(factor * roughness(self.all[-1].solid, state).sum())
+        if len(self.all) == 1:
+            return Collapse(factor - _FIRST_FALL * rough, float(short + _FIRST_BAR * rough))
+        fall = self.all[-2].limit.factor - factor
         error = short + max(_OF_THE_CHANGE * abs(fall), _LEAST_BAR * rough)
         return Collapse(float(factor - np.clip(fall, 0, factor / 2)), float(error))
 
-    def reach(self, tolerance: float) -> Collapse:
-        """Cuts until the limit load meets a tolerance. It raises Exhausted where it cannot."""
-        if tolerance < _UNCHECKED and len(self._factors) == 1 and self._factors[0] < np.inf:
-            self.cut()
+    def reach(self, tolerance: float) -> None:
+        """Refines until the limit load meets a tolerance. It raises Exhausted where it cannot."""
+        if tolerance < _UNCHECKED and len(self.all) == 1 and self.collapse.factor < np.inf:
+            self.refine()
         while (found := self.collapse).error > tolerance * found.factor:
-            self.cut()
-        return found
+            self.refine()
 
-    def cut(self, other: State | None = None) -> None:
+    def refine(self, other: State | None = None) -> None:
         """Where the mechanism is rough, and where another solution is."""
-        last, solid = self.last, self.last.solid
+        last, solid = self.all[-1], self.all[-1].solid
         shares = [roughness(solid, each) for each in (last.limit.state, other) if each]
         edges = marked(solid, np.sum([each / each.sum() for each in shares], axis=0))
-        if not edges.any() or len(self._factors) > _MOST_CUTS:
+        if not edges.any() or len(self.all) > _MOST_CUTS:
             raise Exhausted("cutting the cells where the body yields no longer lessens the error")
-        model = refined(last.model, edges, matched=bool(last.analysis.case.face_contact))
+        model, start = self._finer(last, edges)
         if unknowns(model) * solid.unknowns / unknowns(last.model) > self._most:
             raise Exhausted(f"the plastic solve would take over {self._most:,.0f} unknowns")
-        parents = model.cuts[-1].parents
-        start = parents @ solid.whole(last.limit.state.u)[: parents.shape[1]]
-        self.last = PlasticMesh(last.analysis, model, last.yield_stresses, start)
-        self._factors.append(self.last.limit.factor)
+        self.all.append(PlasticMesh(last.analysis, model, last.yield_stresses, start))
         self._check_settles()
 
+    def _finer(self, last: PlasticMesh, edges: Mask) -> tuple[Model, Floats | None]:
+        """With the mechanism on it. A mesh that cannot be cut is made anew, at the next level."""
+        try:
+            model = refined(last.model, edges, matched=bool(last.analysis.case.face_contact))
+        except ComputeError as error:
+            if last.model.cuts or not kind_of(last.analysis.case.geometry).has_levels:
+                raise Exhausted(str(error)) from None
+            self._resolution = replace(self._resolution, level=self._resolution.level + 1)
+            return mesh_of(last.analysis, self._resolution), None
+        parents = model.cuts[-1].parents
+        return model, parents @ last.solid.whole(last.limit.state.u)[: parents.shape[1]]
+
     def _check_settles(self) -> None:
-        factors = np.array(self._factors[-3:])
+        factors = np.array([each.limit.factor for each in self.all[-3:]])
         if len(factors) == 3 and np.all(factors[1:] < _SINGULAR * factors[:-1]):
             raise InputError(
                 f"the body has no limit load: it gives way near {place(self._weakest())} under "
@@ -89,6 +101,6 @@ class Meshes:
             )
 
     def _weakest(self) -> Floats:
-        cells, state = self.last.solid.cells, self.last.limit.state
+        cells, state = self.all[-1].solid.cells, self.all[-1].limit.state
         block, sizes = max(cells.split(state.size), key=lambda each: each[1].max())
         return cells.points[block.nodes[sizes.max(axis=1).argmax()]]

@@ -12,7 +12,7 @@ from fem.arrays import Floats
 _RUNGS = (0.4, 0.65, 0.82, 0.92, 1.0)  # of the limit load
 _BEYOND = 0.08  # the same, between those above it
 _CONTAINED = 0.5  # at the lowest load, J may exceed the elastic one by this share
-_OF_THE_CHANGE = 1.5  # from a coarser mesh's excess
+_OF_THE_CHANGE = 2  # from a coarser mesh's excess
 _LEAST, _UNCHECKED = 0.02, 0.1  # of the excess or of J, with a coarser mesh and with none
 _FINE = 400
 

@@ -94,14 +94,8 @@ class PlasticMesh:
         most = _BELOW_THE_END * self.limit.factor * min(h.stresses[-1] / own for h, own in pairs)
         return np.inf if self.is_displaced else float(most)
 
-    def _carried(self, u: Floats, coarser: Model) -> Floats:
-        """Displacements of a mesh that this was cut from, at least on the nodes that are solved."""
-        for cut in self.model.cuts[len(coarser.cuts) :]:
-            u = cut.parents @ u[: cut.parents.shape[1]]
-        return u
-
     def yielded(self, factor: float, load: int = 0, like: "PlasticMesh | None" = None) -> Yielded:
-        """Under a factor on one of the load cases. A coarser mesh's solution may lead the way."""
+        """Under a factor on one of the load cases. That of the mesh before may lead the way."""
         if (factor, load) not in self._solved:
             self._tell(f"J at {factor:.3g} times the load")
             elastic, linear = self._elastic_j(load)
@@ -122,8 +116,10 @@ class PlasticMesh:
     def _start(
         self, factor: float, load: int, like: "PlasticMesh | None", elastic: State
     ) -> Floats:
-        if like and like is not self and (found := like._solved.get((factor, load))):
-            return self._carried(found.u, like.model)[self.solid.nodes]
+        is_cut = like and len(self.model.cuts) == len(like.model.cuts) + 1
+        if like and is_cut and (found := like._solved.get((factor, load))):
+            parents = self.model.cuts[-1].parents
+            return (parents @ found.u[: parents.shape[1]])[self.solid.nodes]
         known = [each for each, its in self._solved if its == load and each < factor]
         if not known:
             return factor * elastic.u

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
 from crackfront.analysis.inputs import Analysis
 from crackfront.analysis.refined import GAIN, Exhausted
-from crackfront.assessment.collapse import Meshes
+from crackfront.assessment.collapse import Collapse, Meshes
 from crackfront.assessment.diagrams import Strength
 from crackfront.assessment.driving import Driving, driving_of
 from crackfront.assessment.ligaments import ladder_of, ratios_of
@@ -22,6 +23,7 @@ from fem.errors import require
 
 _OF_K = 0.25  # the share of the tolerance that K is first allowed
 _FINER_K = 2  # times that K is solved again, where most of the error is its own
+_MOSTLY = 0.8  # of the error allowed: with so much from K, finer plastic meshes would not help
 _FAR_BELOW = 0.25  # a reserve factor counts as no less in the tolerance
 
 
@@ -41,49 +43,59 @@ def verdict_of(
         "assessment: the primary load has no force and no displacement that stresses the body. A "
         "temperature is secondary",
     )
-    coarser, reason = meshes.last, ""
-    while True:
+    reason = ""
+    for number in count(1):  # of the mesh that J is found on. The limit load may need finer ones
         try:
             meshes.reach(tolerance)
         except Exhausted as error:
             reason = str(error)
-        reserve, factors = _reserve(given.case, driving, meshes, coarser)
-        allowed = tolerance * max(reserve.factors.min(), _FAR_BELOW)
-        if reason or reserve.error <= allowed:
+        coarser, mesh = meshes.all[: number + 1][-2:][0], meshes.all[: number + 1][-1]
+        reserve, factors = _reserve(given.case, driving, meshes.collapse, mesh, coarser)
+        while tries and _needs_finer_k(given.case, reserve, tolerance):
+            of_k, tries = min(of_k, driving.result.error) / GAIN, tries - 1
+            driving = driving_of(analysis, of_k)
+            reserve, factors = _reserve(given.case, driving, meshes.collapse, mesh, coarser)
+        if reserve.error_of_k > _MOSTLY * _allowed(reserve, tolerance):
+            reason = reason or "most of the error is K's own"
+        if reason or reserve.error <= _allowed(reserve, tolerance):
             break
-        accuracy = given.case.accuracy
-        if reserve.error_of_k > allowed / 2:
-            if tries and driving.result.converged and not (accuracy.level or accuracy.tolerance):
-                of_k, tries = min(of_k, driving.result.error) / GAIN, tries - 1
-                driving = driving_of(analysis, of_k)
-                continue
-            if reserve.error_of_k > 0.8 * allowed:
-                reason = "most of the error is K's own"
-                break
         try:
-            last, nearest = meshes.last, min(factors, key=lambda x: abs(x - reserve.factors.min()))
-            meshes.cut(last.state(nearest))
-            coarser = last
+            if mesh is meshes.all[-1]:
+                meshes.refine(
+                    mesh.state(factors[np.abs(np.subtract(factors, reserve.least)).argmin()])
+                )
         except Exhausted as error:
             reason = str(error)
             break
-    shares = reserve.error / allowed * tolerance, reserve.collapse.error / reserve.collapse.factor
+    shares = reserve.error / _allowed(reserve, 1), reserve.collapse.error / reserve.collapse.factor
     said = list(shortfall_of(tolerance, max(shares), reason))
-    return reported(given, reserve, meshes.last, coarser, factors, said, steps, is_whole)
+    return reported(given, reserve, mesh, coarser, factors, said, steps, is_whole)
+
+
+def _allowed(reserve: Reserve, tolerance: float) -> float:
+    return tolerance * max(reserve.least, _FAR_BELOW)
+
+
+def _needs_finer_k(case: Case, reserve: Reserve, tolerance: float) -> bool:
+    is_free = reserve.driving.result.converged and not (
+        case.accuracy.level or case.accuracy.tolerance
+    )
+    allowed = _allowed(reserve, tolerance)
+    return is_free and reserve.error > allowed and reserve.error_of_k > allowed / 2
 
 
 def _reserve(
-    case: Case, driving: Driving, meshes: Meshes, coarser: PlasticMesh
+    case: Case, driving: Driving, collapse: Collapse, mesh: PlasticMesh, coarser: PlasticMesh
 ) -> tuple[Reserve, list[float]]:
     """With the factors at which J was solved."""
-    assessment, collapse = assessment_of(case), meshes.collapse
+    assessment = assessment_of(case)
     table = np.array([(m.E, m.yield_stress, m.tensile_strength) for m in materials_in(case)])
     weakest = [own[table[own, 1].argmin()] for own in driving.materials]
     strength = Strength(*table[np.repeat(weakest, list(map(len, driving.places)))].T)
     cut_off = float(Strength(*table.T).cut_off.min())
     top = cut_off * collapse.factor if assessment.diagram == "j" else None
-    factors = ladder_of(meshes.last, coarser, collapse.factor, strength.at_yield.max(), top)
-    ratios = ratios_of(meshes.last, coarser, factors, driving.places)
+    factors = ladder_of(mesh, coarser, collapse.factor, strength.at_yield.max(), top)
+    ratios = ratios_of(mesh, coarser, factors, driving.places)
     return Reserve(assessment, driving, collapse, ratios, strength, cut_off), factors
 
 

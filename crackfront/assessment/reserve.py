@@ -49,6 +49,10 @@ class Reserve:
     def factors(self) -> Floats:
         return self._factors(0, 0)
 
+    @property
+    def least(self) -> float:
+        return float(self.factors.min())
+
     @cached_property
     def _ends(self) -> Floats:
         """(4, p). A larger Lr can lessen V, so K's ways are tried with both of the others'."""
@@ -61,8 +65,8 @@ class Reserve:
     @property
     def error(self) -> float:
         """Of the least factor."""
-        return float(np.abs(self._ends.min(axis=1) - self.factors.min()).max())
+        return float(np.abs(self._ends.min(axis=1) - self.least).max())
 
     @cached_property
     def error_of_k(self) -> float:
-        return float(self.factors.min() - self._factors(0, 1).min())
+        return float(self.least - self._factors(0, 1).min())
