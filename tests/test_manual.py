@@ -18,6 +18,7 @@ import crackfront as cf
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 SLOW = (
+    "assessment.md",
     "hot-spots.md",
     "README.md",
     "fatigue.md",

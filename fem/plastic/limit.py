@@ -20,6 +20,7 @@ from fem.plastic.solid import Applied, Solid
 _BEYOND = 100  # times the elastic displacements at the limit load
 _SOFT = 1e-5  # of their stiffness, springs keep so much
 _LEFT = 3e-4  # of the work, that a further step could save
+_SETTLED = 6  # steps
 _RIGID = 1e-6  # a mean strain of this share of the displacements' slope is round-off
 
 
@@ -45,17 +46,17 @@ def limit_of(
     strengths = solid.cells.volumes * np.take(yield_stresses, solid.cells.labels)
     factor = strengths @ energy.state(u).size / (forces @ u.ravel())  # an upper bound
     predicted = 0 * elastic.strains.s
-    for _ in range(MOST_STEPS):
+    for count in range(MOST_STEPS):
         work, before = _BEYOND * factor * unit_work, factor
         state = energy.state(u * work / (forces @ u.ravel()))
         restoring, pushed = _responses(energy, state, predicted, forces, pattern)
         factor = float(forces @ restoring / (forces @ pushed))
         step, change = factor * pushed - restoring, abs(factor - before)
-        if (
-            abs(state.forces.ravel() @ step) <= _LEFT * factor * work
-            and change <= 10 * _LEFT * factor
-        ):
-            return Limit(factor, change + work / (forces @ pushed), state, elastic)
+        left, short = abs(state.forces.ravel() @ step) / work, float(work / (forces @ pushed))
+        # The first tangents are too stiff to tell how the load would still rise.
+        is_flat = short <= 10 * _LEFT * factor or count >= _SETTLED
+        if left <= _LEFT * factor and change <= 10 * _LEFT * factor and is_flat:
+            return Limit(factor, float(change) + short, state, elastic)
         if not factor > 0:
             factor = before
         u, predicted = energy.stepped(state, predicted, step.reshape(-1, 3), 0 * u)

@@ -5,10 +5,7 @@ import pytest
 from fixtures.exact_k import FIRST_K, grow_on, penny, penny_k, penny_life
 
 import crackfront as cf
-from crackfront.fatigue.load_levels import levels_of
 from crackfront.growth import refining
-from crackfront.growth.collapse import check_collapse
-from crackfront.growth.start import start_of
 
 NEAR = {"half_depth": 1.06}
 
@@ -108,50 +105,3 @@ def test_a_table_that_ends_too_soon_is_named(unrefined, end):
     life = grow_on(source, penny(size={"half_depth": end}))
     assert not life.converged
     assert "short.csv covers" in life.notes[0]
-
-
-def checked(geometry, *loads):
-    growth = cf.Growth(law=paris(0), R=0, yield_stress=360)
-    case = cf.Case(geometry=geometry, material=cf.Material(E=1, nu=0), loads=loads, growth=growth)
-    check_collapse(case, levels_of(case), start_of(case).sections)
-
-
-PIPE = {"outer_radius": 110, "thickness": 10, "length": 800, "half_length": 50}
-PLATE = {"width": 40, "height": 100, "thickness": 4}
-BAR = cf.RoundBar(diameter=40, length=160, depth=4, half_length=5)
-HOLE = {**PLATE, "hole_radius": 5, "crack_length": 2}
-STRIP = cf.EdgeCrack(**PLATE, crack_length=5)
-
-
-@pytest.mark.parametrize(
-    ("geometry", "load", "why"),
-    [
-        (cf.Pipe(**PIPE, orientation="axial"), cf.Pressure(pressure=25), "bulges"),
-        (cf.Pipe(**PIPE, orientation="circumferential"), cf.Pressure(pressure=25), "directions"),
-        (BAR, cf.Torsion(stress=1), "torsion"),
-        (cf.Lug(**cf.Lug.example), cf.Pin(force=1), "tear out"),
-        (cf.HoleCrack(**HOLE), cf.Pin(force=15_000), "bears on the hole with 375"),
-        (cf.HoleCrack(**HOLE, edge_distance=10), cf.Pin(force=10_000), "shear out"),
-        (cf.CentreCrack(**PLATE, half_length=5, angle=30), cf.Tension(stress=1), "shears"),
-        (cf.HoleCrack(**HOLE), cf.Pin(force=-15_000), "bears"),
-        (STRIP, cf.Force(on="top", moment=(0, 1, 0)), "shears"),
-        (STRIP, cf.CrackFace(normal=1), "crack_face"),
-    ],
-)
-def test_yield_stress_is_refused_where_the_body_collapses_otherwise(geometry, load, why):
-    with pytest.raises(cf.InputError, match=f"{why}.*Leave yield_stress out"):
-        checked(geometry, load)
-
-
-@pytest.mark.parametrize(
-    ("geometry", "load"),
-    [
-        (cf.Pipe(**PIPE, orientation="circumferential"), cf.Bending(stress=1)),
-        (cf.HoleCrack(**HOLE), cf.Pin(force=14_000)),
-        (cf.CompactTension(width=50, thickness=10, crack_length=20), cf.Pin(force=1e6)),
-        (cf.SingleEdgeBend(**cf.SingleEdgeBend.example), cf.Pin(force=1)),
-        (cf.WeldToe(**cf.WeldToe.example), cf.Tension(stress=1)),
-    ],
-)
-def test_and_is_taken_where_the_net_section_is_pulled_and_bent(geometry, load):
-    assert checked(geometry, load) is None

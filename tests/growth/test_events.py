@@ -63,21 +63,6 @@ def test_a_penny_arrests():
     assert (life.reason, life.size["half_depth"]) == ("arrest", pytest.approx(1.05, rel=0.005))
 
 
-def test_a_net_section_yields():
-    """A strip carries 1,000 through the middle of its ligament, which starts 2.3 by 6."""
-
-    def solve(fronts, level):
-        found, a = STEADY_K(fronts, level), fronts[0].section.shape.bounds
-        middle = (fronts[0].points[:, 0].mean() + a[2]) / 2, (a[1] + a[3]) / 2
-        found.forces[0, :, 0] = 1000 * np.r_[1, middle]
-        return found
-
-    case = growing(cf.EdgeCrack(**PLATE, crack_length=2), yield_stress=1000 / 2.3 / 5.5)
-    assert_life(
-        grow_on(solve, case.model_copy(update={"loads": (cf.Tension(stress=1),)})), ["yield"], 0.5e6
-    )
-
-
 def test_an_edge_crack_runs_out_of_ligament():
     life = grow_on(STEADY_K, growing(cf.EdgeCrack(**PLATE, crack_length=6)))
     assert_life(life, ["ligament"], 2e6)

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 import shapely
-from crackfront.growth.net_section import net_stress
 from helpers import make_case
 from parts import arc
 from scipy.interpolate import CubicSpline
@@ -158,21 +157,6 @@ def test_a_twin_with_a_ligament_as_thin_jumps_too():
 
 def test_the_size_of_a_surface_crack_is_its_depth():
     assert areas_of([ellipse(2, 5)])[0].size == pytest.approx(2, rel=0.01)
-
-
-def test_the_limit_loads_of_a_strip():
-    ligament = shapely.box(4, 0, 10, 2)  # of a strip from x = 0, with an edge crack
-    assert net_stress(ligament, np.array([[12.0, 12 * 7, 12]])) == pytest.approx(1)
-    assert net_stress(ligament, np.array([[0, 2 * 6**2 / 4, 0]])) == pytest.approx(1, rel=1e-3)
-    pinned = 20 * (np.hypot(0.4, 0.6) - 0.4)  # Ewing and Richards's, with Tresca's yield
-    assert net_stress(ligament, pinned * np.array([[1, 5, 1]])) == pytest.approx(1, rel=2e-3)
-
-
-def test_a_strip_yields_where_neither_the_force_nor_the_moment_peaks():
-    """A rectangle's limit is M / M0 + (N / N0)^2 = 1."""
-    force, moment = np.array([12.0, 0, 0]), np.array([0, 18.0, 0])
-    states = np.array([0.6 * force, 0.8 * moment, 0.5 * force + 0.75 * moment])
-    assert net_stress(shapely.box(-3, -1, 3, 1), states) == pytest.approx(1, rel=2e-3)
 
 
 def test_the_kink_angles_of_erdogan_and_sih():

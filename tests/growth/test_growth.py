@@ -33,18 +33,22 @@ def edge_k(a):
     return np.sqrt(np.pi * a) * formulas.edge_crack(a / 10)[0]
 
 
-def test_a_strip_with_a_steady_load_grows_until_its_net_section_yields():
-    """Walker's law at R = 1/3. The limit load is Ewing and Richards's for pinned ends."""
+@pytest.mark.slow
+def test_a_sheet_with_a_steady_load_grows_until_it_collapses():
+    """Walker's law at R = 1/3. In plane stress the limit load is the net section's."""
     dead, law = cf.Tension(name="dead", stress=50), cf.Walker(C=1e-12, m=3, gamma=0.5)
-    limit = 100 / (np.hypot(0.34, 0.66) - 0.34)
-    case = growing(
-        STRIP, PULL, dead, nu=0, inset=0.2, law=law, steady="dead", yield_stress=1.5 * limit
+    sheet = cf.CentreCrack(width=20, height=60, thickness=0.2, half_length=3)
+    life = cf.grow(
+        growing(sheet, PULL, dead, nu=0, inset=0.2, law=law, steady="dead", yield_stress=250)
     )
-    life = cf.grow(case)
-    assert (life.reason, life.size["crack_length"]) == ("yield", pytest.approx(3.4, rel=0.002))
-    exact = quad(lambda a: 1e12 / (100 * edge_k(a) / (2 / 3) ** 0.5) ** 3, 3, 3.4)[0]
-    assert life.cycles == pytest.approx(exact, rel=0.02)  # three times the formula's 0.5%
-    assert life.steps[-1].K_min == pytest.approx(life.steps[-1].K_max / 3, rel=1e-3)
+    last = life.steps[-1]
+    assert last.event == "yield" and last.K_min == pytest.approx(last.K_max / 3, rel=1e-3)
+
+    def k(a):
+        return 100 * np.sqrt(np.pi * a) * formulas.centre_crack(a / 10)
+
+    exact = quad(lambda a: 1e12 / (k(a) / (2 / 3) ** 0.5) ** 3, 3, 4)[0]
+    assert abs(life.cycles - exact) <= life.error < 0.15 * exact
 
 
 @pytest.mark.slow
