@@ -99,5 +99,7 @@ if __name__ == "__main__":
     result = cf.run(cf.Case(geometry=plate, material=MATERIAL, loads=[PULL]))
     cf.plot(result).savefig(FOLDER / "plot.png", dpi=130)
     life(cf.read_case(EXAMPLES / "pin_life.toml"), "life.png")
+    verdict = cf.assess(cf.read_case(EXAMPLES / "girth_weld.toml"))
+    cf.plot(verdict).savefig(FOLDER / "verdict.png", dpi=100)
     lug()
     pipe_life()

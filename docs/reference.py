@@ -21,7 +21,7 @@ their keys by name."""
 CHAPTERS = {
     "cases": "Cases, loads and laws",
     "kinds": "Geometries",
-    "analysis growth": "Solving",
+    "analysis growth assessment": "Solving",
     "results errors": "Results and errors",
     "sweeps": "Sweeps",
     "weights": "Weight functions",
