@@ -30,6 +30,7 @@ from crackfront.cases.loads import (
     Tension,
     Torsion,
     Traction,
+    UnheatedStep,
     factor_of,
     in_contact,
     on_one_side,
@@ -139,7 +140,9 @@ def loadings_of(load: Load, target: Target) -> Iterator[Loading]:
         case Scaled():
             yield from (scaled(each, load.factor) for each in loadings_of(load.load, target))
         case DeckStep() if target.body.deck:
-            yield from step_loadings(load.name, target.body.deck.step(load.number), target)
+            step = target.body.deck.step(load.number)
+            step = replace(step, temperature=None) if isinstance(load, UnheatedStep) else step
+            yield from step_loadings(load.name, step, target)
         case _ if not isinstance(load, Displacement):  # all of those are imposed together
             raise TypeError(load)
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from crackfront.analysis.inputs import Progress, require_loads
 from crackfront.analysis.placing import analysis_of, placed
 from crackfront.assessment.critical import critical_size, scaled_case
-from crackfront.assessment.loads import assessment_of
 from crackfront.assessment.refining import verdict_of
+from crackfront.assessment.states import assessment_of
 from crackfront.cases.case import Case
 from crackfront.kinds.kind import kind_of
 from crackfront.results.diagnostics import warn_of

@@ -8,8 +8,8 @@ import numpy as np
 from crackfront.analysis.inputs import Progress
 from crackfront.analysis.placing import analysis_of
 from crackfront.assessment.crossing import Margin, bracket_of, crossing_of, needs_more, next_size
-from crackfront.assessment.loads import assessment_of
 from crackfront.assessment.refining import verdict_of
+from crackfront.assessment.states import assessment_of
 from crackfront.cases.case import Case
 from crackfront.cases.spec import Spec
 from crackfront.kinds.crack import cracks_of

@@ -8,7 +8,7 @@ from crackfront.analysis.inputs import Analysis
 from crackfront.analysis.materials import labels_of
 from crackfront.analysis.refinement import refine
 from crackfront.analysis.run import result_of
-from crackfront.assessment.loads import BOTH, PRIMARY
+from crackfront.assessment.states import BOTH, PRIMARY
 from crackfront.cases.case import Accuracy, load_cases
 from crackfront.handbook.kinks import principal_k
 from crackfront.results.curve import Curve

@@ -71,10 +71,10 @@ class Ratios:
         pairs = zip(ratios, highest, strict=True)
         return np.array([np.interp(x, own, self.factors, right=np.inf) for x, own in pairs])
 
-    def at(self, factors: Floats) -> Floats:
-        """(f, p). Beyond those that were solved it is infinite."""
+    def at(self, factors: Floats, beyond: float | None) -> Floats:
+        """(f, p). Past those that were solved it is `beyond`, or else the last."""
         pairs = zip(factors.T, self.values.T, strict=True)
-        return np.transpose([np.interp(x, self.factors, own, right=np.inf) for x, own in pairs])
+        return np.transpose([np.interp(x, self.factors, own, right=beyond) for x, own in pairs])
 
 
 def ratios_of(

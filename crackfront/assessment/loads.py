@@ -1,8 +1,7 @@
-"""The loads of an assessment, and what stands for them once the body yields."""
+"""What stands for the loads once the body yields."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -12,13 +11,9 @@ from crackfront.analysis.materials import materials_of
 from crackfront.analysis.pin_loads import indenting
 from crackfront.analysis.surface_loads import yielded_caps
 from crackfront.analysis.target import Target
-from crackfront.cases.assessment import Assessment, roles_of
-from crackfront.cases.case import Case, all_loads, load_cases, parts_of
-from crackfront.cases.combinations import added
-from crackfront.cases.growth import history_for, listed
+from crackfront.cases.case import all_loads, load_cases
 from crackfront.cases.loads import (
     Bending,
-    Displacement,
     Force,
     Load,
     Pin,
@@ -26,58 +21,15 @@ from crackfront.cases.loads import (
     Torsion,
     factor_of,
     in_contact,
-    named,
-    times,
     unscaled,
 )
 from fem.arrays import Floats
-from fem.errors import InputError
 from fem.loads import Loading, rigid_motions, scaled, surface, surface_loading, total
 from fem.mesh import keys_of
 from fem.model import Model
 from fem.space import quadratic_space
 
-PRIMARY, BOTH = "primary", "primary and secondary"
 _ROUNDS = 60  # of Lawson's iteration
-
-
-def assessment_of(case: Case) -> Assessment:
-    if case.assessment is None:
-        raise InputError("the case has no [assessment] table. It needs a toughness")
-    return case.assessment
-
-
-def assessed_loads(case: Case) -> list[Load]:
-    """The primary load case, and its sum with any secondary one. They hold the body alike."""
-    known = load_cases(case)
-    known |= {name: times(known[name], peak) for name, peak in peaks_of(case).items()}
-    primary, secondary = (added(x, known) for x in roles_of(assessment_of(case), list(known)))
-    held = times([load for load in secondary if isinstance(load, Displacement)], 0)
-    return named(PRIMARY, primary + held) + named(BOTH, primary + secondary) * bool(secondary)
-
-
-def peaks_of(case: Case) -> dict[str, float]:
-    """The assessed load cases that a growth's sequence takes beyond themselves, and how far."""
-    if not case.growth:
-        return {}
-    names = list(load_cases(case))
-    history, named = (
-        history_for(case.growth, names),
-        [*chain(*roles_of(assessment_of(case), names))],
-    )
-    peaks = (own.max() if own.max() > 0 else own.min() for own in history.factors.T)
-    pairs = zip(history.names, map(float, peaks), strict=True)
-    return {name: peak for name, peak in pairs if name in named and not 0 <= peak <= 1}
-
-
-def idle_loads(case: Case) -> list[str]:
-    """The load cases that nothing names, but for those that only a growth cycles."""
-    assessment, names, parts = assessment_of(case), list(load_cases(case)), parts_of(case)
-    named = [*chain(*roles_of(assessment, names)), *(assessment.unused or ())]
-    if case.growth:
-        named += set(history_for(case.growth, names).names) - set(listed(case.growth.steady))
-    known = {part for name in named for part in parts.get(name, ())} | {*named, *parts}
-    return [name for name in names if name not in known]
 
 
 def yielded_loadings(analysis: Analysis, model: Model) -> list[Loading]:

@@ -37,7 +37,7 @@ PLACES = np.unique(np.r_[np.linspace(0, 1, 41), (ends := np.geomspace(1e-3, 0.1,
 
 _OF_LARGEST = 0.25  # J's excess is measured against at least this share of the largest elastic J,
 _OF_REFERENCE = 0.01  # and against this share of what the reference stress would give
-_BELOW_THE_END = 0.97
+_BELOW_THE_END = 0.99
 
 
 class Yielded(NamedTuple):
@@ -88,11 +88,15 @@ class PlasticMesh:
         return len(self._loads)
 
     @property
+    def hardened(self) -> float:
+        """The least of the curves' last stresses, over the yield stress."""
+        pairs = zip(self._hardenings, self.yield_stresses, strict=True)
+        return float(min(each.stresses[-1] / own for each, own in pairs))
+
+    @property
     def strongest(self) -> float:
         """A factor that it surely bears, where the hardening ends."""
-        pairs = zip(self._hardenings, self.yield_stresses, strict=True)
-        most = _BELOW_THE_END * self.limit.factor * min(h.stresses[-1] / own for h, own in pairs)
-        return np.inf if self.is_displaced else float(most)
+        return np.inf if self.is_displaced else _BELOW_THE_END * self.limit.factor * self.hardened
 
     def yielded(self, factor: float, load: int = 0, like: "PlasticMesh | None" = None) -> Yielded:
         """Under a factor on one of the load cases. That of the mesh before may lead the way."""

@@ -9,19 +9,21 @@ import numpy as np
 from crackfront.analysis.inputs import Analysis
 from crackfront.analysis.refined import GAIN, Exhausted
 from crackfront.assessment.collapse import Collapse, Meshes
+from crackfront.assessment.crossing import ROUGH
 from crackfront.assessment.diagrams import Strength
 from crackfront.assessment.driving import Driving, driving_of
 from crackfront.assessment.ligaments import ladder_of, ratios_of
-from crackfront.assessment.loads import assessed_loads, assessment_of
 from crackfront.assessment.plastic_mesh import PlasticMesh, materials_in
 from crackfront.assessment.reporting import reported
 from crackfront.assessment.reserve import Reserve
-from crackfront.cases.case import DEFAULT_TOLERANCE, Case
+from crackfront.assessment.states import assessment_of, own_state, states_of, under
+from crackfront.cases.case import Case
 from crackfront.results.diagnostics import Diagnostic, estimated_error
 from crackfront.results.verdict import Verdict
 from fem.errors import require
 
 _OF_K = 0.25  # the share of the tolerance that K is first allowed
+_ROUGH_K = 0.015
 _FINER_K = 2  # times that K is solved again, where most of the error is its own
 _MOSTLY = 0.8  # of the error allowed: with so much from K, finer plastic meshes would not help
 _FAR_BELOW = 0.25  # a reserve factor counts as no less in the tolerance
@@ -30,9 +32,38 @@ _FAR_BELOW = 0.25  # a reserve factor counts as no less in the tolerance
 def verdict_of(
     given: Analysis, tolerance: float, steps: int = 0, is_whole: bool = False
 ) -> Verdict:
-    """Only a verdict that `is_whole` has J at the given load, and the plastic zone."""
-    analysis = given.with_loads(assessed_loads(given.case), growth=None, inspection=None)
-    of_k, tries = min(_OF_K * tolerance, 3 * DEFAULT_TOLERANCE), _FINER_K
+    """That of the worst state of load. Only one that `is_whole` has J and the plastic zone."""
+    (first, *others), own = states_of(given.case), own_state(given.case)
+    found = {0: _in_one_state(given, under(given, first), tolerance, steps, is_whole)}
+    for number, state in enumerate(others, 1):
+        worst, analysis = min(found.values(), key=_least), under(given, state)
+        if state.within(first) and _largest_k(analysis) <= found[0].points.K.max():
+            continue
+        rough = _in_one_state(given, analysis, max(tolerance, ROUGH))
+        if _least(rough) < _least(worst):
+            found[number] = _in_one_state(given, analysis, tolerance, steps, is_whole)
+    number = min(found, key=lambda k: _least(found[k]))
+    if (state := [first, *others][number]) == own:
+        return found[number]
+    text = f"The verdict is for {state}, an extreme of the growth's sequence."
+    return replace(
+        found[number], diagnostics=(*found[number].diagnostics, Diagnostic("peak", text))
+    )
+
+
+def _least(verdict: Verdict) -> float:
+    return verdict.reserve - verdict.error
+
+
+def _largest_k(analysis: Analysis) -> float:
+    driving = driving_of(analysis, _ROUGH_K)
+    return float(np.max(driving.primary + driving.secondary))
+
+
+def _in_one_state(
+    given: Analysis, analysis: Analysis, tolerance: float, steps: int = 0, is_whole: bool = False
+) -> Verdict:
+    of_k, tries = min(_OF_K * tolerance, _ROUGH_K), _FINER_K
     driving = driving_of(analysis, of_k)
     plastic = replace(
         analysis, case=analysis.case.model_copy(update={"face_contact": driving.touches})
@@ -92,7 +123,7 @@ def _reserve(
     table = np.array([(m.E, m.yield_stress, m.tensile_strength) for m in materials_in(case)])
     weakest = [own[table[own, 1].argmin()] for own in driving.materials]
     strength = Strength(*table[np.repeat(weakest, list(map(len, driving.places)))].T)
-    cut_off = float(Strength(*table.T).cut_off.min())
+    cut_off = min(float(Strength(*table.T).cut_off.min()), mesh.hardened)
     top = cut_off * collapse.factor if assessment.diagram == "j" else None
     factors = ladder_of(mesh, coarser, collapse.factor, strength.at_yield.max(), top)
     ratios = ratios_of(mesh, coarser, factors, driving.places)

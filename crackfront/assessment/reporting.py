@@ -9,12 +9,12 @@ from crackfront.analysis.handbook_rows import actions_of
 from crackfront.analysis.inputs import Analysis
 from crackfront.assessment.driving import Driving
 from crackfront.assessment.ligaments import excess_of
-from crackfront.assessment.loads import BOTH, PRIMARY, idle_loads, peaks_of
 from crackfront.assessment.plastic_mesh import PlasticMesh, against
 from crackfront.assessment.reserve import Reserve
+from crackfront.assessment.states import BOTH, PRIMARY, idle_loads
 from crackfront.cases.case import load_cases
 from crackfront.cases.crack_face import CrackFace
-from crackfront.cases.loads import in_contact, unscaled
+from crackfront.cases.loads import DeckStep, Pin, UnheatedStep, in_contact, unscaled
 from crackfront.kinds.kind import kind_of
 from crackfront.results.diagnostics import Diagnostic
 from crackfront.results.verdict import AssessedPoints, JCurve, PlasticZone, Verdict, worst_point
@@ -144,19 +144,25 @@ def _notes(
             "secondary if it acts at the same time, or else as unused."
         )
         yield Diagnostic("unused load", text, "warning")
-    for name, peak in peaks_of(given.case).items():
-        text = f"Load {name!r} is assessed at its sequence's peak, which is {peak:g} times it."
-        yield Diagnostic("peak", text)
-    if any(map(in_contact, loads[PRIMARY])) or reserve.driving.touches and BOTH in loads:
+    every = [unscaled(load) for load in loads.get(BOTH, loads[PRIMARY])]
+    if any(isinstance(load, UnheatedStep) for load in map(unscaled, loads[PRIMARY])):
+        yield Diagnostic("temperature", "The temperature of the primary step counts as secondary.")
+    if sum(isinstance(load, DeckStep) for load in every) > 1:
+        text = "Several steps are added. A load that one carries over from another counts twice."
+        yield Diagnostic("deck", text)
+    if any(map(in_contact, every)) or reserve.driving.touches and BOTH in loads:
         text = "With contact K is not in proportion to the load. The reserve takes it to be."
         yield Diagnostic("contact", text)
+    if any(isinstance(load, Pin) and load.interference for load in every):
+        text = "The pin's interference is in K. The yielding that it causes is in neither Lr nor J."
+        yield Diagnostic("interference", text, "warning")
     if mesh.is_displaced:
         text = (
             "The primary displacements count in Lr as the forces that they would need elastically."
         )
         yield Diagnostic("displacement", text)
     if is_whole and np.isnan(points.J).any():
-        yield Diagnostic("collapse", "The load is past plastic collapse, so it has no J.")
+        yield Diagnostic("collapse", "The load is at or past plastic collapse, so it has no J.")
     elif is_whole and any(isinstance(unscaled(x), CrackFace) for x in loads.get(BOTH, ())):
         text = "Yielding does not relieve a crack_face load, so J is an upper estimate."
         yield Diagnostic("J", text)

@@ -39,7 +39,8 @@ class Reserve:
                 return partial(option_1, self.strength)
             case "api579-2016":
                 return level_2
-        return lambda lr: self.ratios[way].at(lr / points.lr).clip(1) ** -0.5
+        beyond = None if way < 0 else np.inf
+        return lambda lr: self.ratios[way].at(lr / points.lr, beyond).clip(1) ** -0.5
 
     def _factors(self, way: int, of_k: int) -> Floats:
         points = self.points(way, of_k)

@@ -24,14 +24,14 @@ def combined(combination: Combination, known: LoadCases) -> list[Load]:
     with blaming(f"combination {combination.name!r}"):
         require(combination.name not in known, "a load case has that name already")
         factors = factors_of(combination, list(known))
-        loads = [load for name, by in factors.items() for load in _times(known[name], by)]
+        loads = added(factors, known)
         require(bool(loads), "all its factors are 0")
     return named(combination.name, loads)
 
 
-def added(names: Sequence[str], known: LoadCases) -> list[Load]:
+def added(factors: Mapping[str, float], known: LoadCases) -> list[Load]:
     """The loads of some load cases that act at once."""
-    return [load for name in names for load in _times(known[name], 1.0)]
+    return [load for name, by in factors.items() for load in _times(known[name], by)]
 
 
 def factors_of(combination: Combination, names: list[str]) -> dict[str, float]:

@@ -219,6 +219,10 @@ class DeckStep(Load):
     number: Annotated[Whole, Field(ge=1)]
 
 
+class UnheatedStep(DeckStep):
+    """The same without its temperature. It is internal."""
+
+
 class Scaled(Load):
     """Another load times a factor, in a combination or at one level of a cycle. It is internal."""
 

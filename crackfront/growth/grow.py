@@ -71,10 +71,10 @@ def life_of(
     """K comes from the `source`, or else from finite elements. stages.py has the main loop."""
     require_loads(case)
     growth = growth_of(case)
+    toughness = growth.toughness or own_toughness(law_of(case), units_named(case.units))
+    can_fail = is_judged(case) or toughness < np.inf
     require(
-        not case.inspection
-        or bool(case.assessment or growth.toughness or growth.size or growth.cycles)
-        or own_toughness(law_of(case), units_named(case.units)) < np.inf,
+        not case.inspection or can_fail or bool(growth.size or growth.cycles),
         "inspection: nothing says when the part breaks. Give an [assessment], or a toughness",
     )
     require(store is not None or not reuse, "reuse needs the store that has the fronts")
@@ -85,7 +85,7 @@ def life_of(
     if (why := why_plane(case)) and not all(plane.is_plane for plane in start.planes):
         raise InputError(f"growth: a curved crack cannot be kept in a plane, as it is by {why}")
     life = _on_the_worst_path(case, start, folder, reuse, status, source)
-    return with_schedule(life, case.inspection) if case.inspection else life
+    return with_schedule(life, case.inspection, can_fail) if case.inspection else life
 
 
 def _on_the_worst_path(

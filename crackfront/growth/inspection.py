@@ -11,8 +11,11 @@ from crackfront.results.diagnostics import Diagnostic
 from crackfront.results.life import FAILURES, Life, Schedule
 
 
-def with_schedule(life: Life, inspection: Inspection) -> Life:
-    """Both lives are taken at the short end of their error bars."""
+def with_schedule(life: Life, inspection: Inspection, can_fail: bool) -> Life:
+    """Both lives are taken at the short end of their error bars.
+
+    `can_fail` says whether anything checked that the part holds.
+    """
     last, said = life.steps[-1], []
     sizes = {own_key(key, list(life.size), "size"): x for key, x in inspection.detectable.items()}
     found, error = max(_reaching(life, key, size) for key, size in sizes.items())
@@ -23,6 +26,12 @@ def with_schedule(life: Life, inspection: Inspection) -> Life:
     )
     if life.reason == "arrest":
         first = interval = np.inf
+    elif not can_fail:
+        text = (
+            "Nothing checks that the part holds up to where the growth ends, and the inspections "
+            "take it to. Give an [assessment]."
+        )
+        said.append(Diagnostic("inspection", text, "warning"))
     elif life.reason not in FAILURES:
         text = "The growth ended before any failure, so the inspections could be further apart."
         said.append(Diagnostic("inspection", text))

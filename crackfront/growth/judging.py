@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +13,9 @@ from crackfront.assessment.crossing import needs_more
 from crackfront.assessment.refining import shortfall_of, verdict_of
 from crackfront.cases.assessment import Assessment
 from crackfront.cases.case import Case
+from crackfront.cases.corners import corners_of
 from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.loads import Load, Pin, unscaled
-from crackfront.fatigue.counting import furthest
 from crackfront.fatigue.load_levels import columns_of, growth_of, loads_at
 from crackfront.growth.areas import areas_of
 from crackfront.growth.markers import MarkedFront
@@ -25,8 +24,13 @@ from crackfront.results.diagnostics import Diagnostic
 from fem.arrays import Floats
 from fem.errors import require
 
-_MOST_STATES = 8  # whose limit loads are solved
-_OF_THE_VERDICT = ("tolerance", "unused load", "peak", "displacement")  # notes that a life keeps
+_OF_THE_VERDICT = (
+    "tolerance",
+    "unused load",
+    "peak",
+    "displacement",
+    "interference",
+)  # notes that a life keeps
 
 
 class Judgement(NamedTuple):
@@ -97,20 +101,14 @@ def _extremes(case: Case) -> list[list[Load]]:
         )
     factors = history.factors * [name not in secondary for name in history.names]
     has_pins = any(isinstance(load, Pin) for loads in columns for load in loads)
-    found = (loads_at(history, columns, state) for state in _corners(factors, not has_pins))
+    found = (
+        loads_at(history, columns, state) for state in _largest(corners_of(factors), not has_pins)
+    )
     return [loads for loads in found if loads]
 
 
-def _corners(factors: Floats, is_even: bool) -> Floats:
-    """The limit surface is convex, so it is first reached at a corner of the history's hull.
-
-    Too many corners give way to those of the box around them. A load that `is_even` collapses
-    alike when it is reversed.
-    """
-    states = factors[furthest(factors)]
-    if len(states) > _MOST_STATES:
-        ends = zip(factors.min(axis=0), factors.max(axis=0), strict=True)
-        states = np.unique(list(product(*ends)), axis=0)
+def _largest(states: Floats, is_even: bool) -> Floats:
+    """Of those in proportion. A load that `is_even` collapses alike when it is reversed."""
     states = states[np.argsort(-np.abs(states).max(axis=1))[: np.count_nonzero(states.any(axis=1))]]
     largest = np.take_along_axis(states, np.abs(states).argmax(axis=1, keepdims=True), axis=1)
     ways = (states / (largest if is_even else np.abs(largest))).round(9) + 0

@@ -33,7 +33,8 @@ def _across(area: CrackArea) -> list[MarkedFront]:
     # The material is to the left of its outline, and the crack to the left of its front. So the
     # outline runs on from the mouth at the front's first end, and comes to it at the last.
     lines = [_ray_beyond(section, first, 1), _ray_beyond(section, last, -1)]
-    if not (lines[0].is_valid and lines[1].is_valid) or lines[0].intersects(lines[1]):
+    wall = min(line.length for line in lines)
+    if not wall or lines[0].distance(lines[1]) < wall / 2:  # they cross, or it is through already
         return []
     width = 1e-4 * area.size
     pieces = shapely.get_parts(section.shape.difference(shapely.union_all(lines).buffer(width)))

@@ -7,6 +7,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from crackfront.assessment.crossing import ROUGH
+from crackfront.assessment.states import assessment_of
+from crackfront.growth.judging import Judge
 from crackfront.growth.leaking import through_the_wall
 from crackfront.growth.margins import Margins, size_at
 from crackfront.growth.problem import Problem
@@ -72,10 +74,17 @@ def _leak(life: Life, problem: Problem, stages: Sequence[Stage], margins: Margin
     for stage in _ended(life, stages):
         if fronts := through_the_wall(stage.last.fronts, problem.case.accuracy.inset):
             if not margins.through:
-                margins.through = margins.judge(fronts, ROUGH)
+                margins.through = _no_tougher(margins.judge, problem.toughness)(fronts, ROUGH)
                 margins.save(margins)
             return Leak(*margins.through[:2], problem.start.sizes(fronts), stage.last.cycles)
     return None
+
+
+def _no_tougher(judge: Judge, toughness: float) -> Judge:
+    """Than the growth takes the material to be."""
+    own = assessment_of(judge.case)
+    own = own.model_copy(update={"toughness": min(own.toughness, toughness)})
+    return replace(judge, case=judge.case.model_copy(update={"assessment": own}))
 
 
 def _ended(life: Life, stages: Sequence[Stage]) -> Iterator[Stage]:

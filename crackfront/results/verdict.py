@@ -183,7 +183,7 @@ def verdict_line(verdict: Verdict) -> str:
     if verdict.reserve + verdict.error > 1:
         return f"Not acceptable: {figure}, and so does not exceed 1 by more than its error."
     if verdict.reserve == 0:
-        return f"Not acceptable: {figure}, since the secondary load alone exceeds the toughness."
+        return f"Not acceptable: {figure}, since the secondary load alone leaves it."
     if verdict.line[:, 0].max() < 1 / verdict.collapse:
         return f"Not acceptable: {figure}. The load is past plastic collapse."
     return f"Not acceptable: {figure}."

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 import crackfront as cf
 from crackfront.analysis.placing import analysis_of
 from crackfront.assessment.collapse import Meshes
-from crackfront.assessment.loads import assessed_loads
 from crackfront.assessment.plastic_mesh import PLACES
+from crackfront.assessment.states import own_state, under
 
 slow = pytest.mark.slow
 YIELD, G = known.YIELD, known.G
@@ -18,7 +18,7 @@ YIELD, G = known.YIELD, known.G
 
 def collapse(case, stresses=(YIELD,)):
     analysis = analysis_of(case)
-    meshes = Meshes(analysis.with_loads(assessed_loads(analysis.case)), list(stresses))
+    meshes = Meshes(under(analysis, own_state(analysis.case)), list(stresses))
     meshes.reach(0.02)
     return meshes.collapse
 
@@ -67,6 +67,20 @@ def test_a_temperature_changes_no_limit_load(tmp_path):
     warm = cf.Temperature(change=lambda x, y, z: 100 * x**2)
     material = case.material.model_copy(update={"alpha": 1e-5})
     assert_collapses_at(known.case_of(case.geometry, [*case.loads, warm], material), exact)
+
+
+def test_equations_on_the_loaded_face_do_not_keep_the_bricks_coarse(tmp_path):
+    """The mechanism moves that face rigidly, so they cannot raise the limit load."""
+    case, exact = known.centre_crack_in_bricks(tmp_path)
+    mesh = case.geometry
+    first, *others = np.flatnonzero(mesh.file.points[:, 1] == 4) + 1
+    (deck := tmp_path / "level.inp").write_text(
+        (tmp_path / mesh.file.name).read_text()
+        + "*EQUATION\n"
+        + "".join(f"2\n{node}, 2, 1., {first}, 2, -1.\n" for node in others)
+    )
+    geometry = cf.MeshFile(file=deck, upper_face="crack", supports=mesh.supports)
+    assert_collapses_at(known.case_of(geometry, case.loads), exact)
 
 
 def test_a_force_on_a_line_has_no_limit_load(tmp_path):

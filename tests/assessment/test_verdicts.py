@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import crackfront as cf
 from crackfront.assessment.diagrams import Strength, option_1
-from crackfront.assessment.loads import assessed_loads, idle_loads
+from crackfront.assessment.states import idle_loads, states_of
 from crackfront.cases.materials import hardening_of
 
 SHEET = """
@@ -161,10 +161,76 @@ def test_a_load_that_nothing_names_is_pointed_out():
     assert idle_loads(case) == ["weld"]
 
 
-def test_a_cycling_load_is_assessed_at_its_highest_peak():
-    growth = 'growth = { sequence = [0, 1.5, 0, 1], law = { kind = "paris", C = 1e-12, m = 3 } }'
-    (load,) = assessed_loads(cf.read_case(sheet("assessment =", f"{growth}\nassessment =")))
-    assert (load.factor, load.load.stress) == (1.5, 200)
+def cycled(assessment, sequence, combinations=(), **keys):
+    return cf.Case(
+        geometry=cf.EdgeCrack(width=50, height=200, thickness=5, crack_length=10),
+        material=known.STEEL,
+        loads=[cf.Tension(name=name, stress=50) for name in "ab"],
+        combinations=combinations,
+        accuracy=cf.Accuracy(level=1, inset=0.2),
+        assessment=cf.Assessment(toughness=1500, tolerance=0.06, **assessment),
+        growth=cf.Growth(law=cf.Paris(C=1e-12, m=3), load="b", sequence=sequence, **keys),
+    )
+
+
+SUM = [cf.Combination(name="sum", factors={"a": 1, "b": 1})]
+
+
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        (cycled({"primary": "b", "unused": "a"}, [0.1, 1], unused="a"), [{"b": 1}]),
+        (cycled({"primary": "b", "unused": "a"}, [0, 1.5, 0, 1], unused="a"), [{"b": 1.5}]),
+        (cycled({"primary": "b", "unused": "a"}, [1, -4], unused="a"), [{"b": 1}, {"b": -4}]),
+        (cycled({"primary": "a"}, [0, 3], steady="a"), [{"a": 1}, {"a": 1, "b": 3}]),
+        (
+            cycled({"primary": "sum"}, [1, 3], SUM, steady="a", unused="sum"),
+            [{"a": 1, "b": 1}, {"a": 1, "b": 3}],
+        ),
+    ],
+)
+def test_a_flaw_must_bear_the_extremes_of_its_growth(case, expected):
+    assert [state.primary for state in states_of(case)] == expected
+
+
+def test_the_peak_that_opens_the_crack_may_be_the_negative_one():
+    case = cycled({"primary": "b", "unused": "a"}, [1, -1], unused="a")
+    loads = [cf.Tension(name=name, stress=-200) for name in "ab"]
+    verdict = cf.assess(case.model_copy(update={"loads": tuple(loads)}))
+    assert not verdict.acceptable and "-1 times 'b'" in verdict.notes[-1]
+
+
+def test_a_temperature_is_secondary_wherever_it_is_given(tmp_path):
+    """This one closes the crack, and so counts for nothing."""
+    material = known.STEEL.model_copy(update={"alpha": 1e-5})
+    warm = cf.Temperature(change=lambda x, y, z: 100 * np.exp(-(x**2) - y**2))
+    alone, both = (cf.assess(bricks(tmp_path, *own, material=material)) for own in ((), (warm,)))
+    assert both.reserve == pytest.approx(alone.reserve, rel=0.005)
+    assert both.points.K.max() == pytest.approx(alone.points.K.max(), rel=0.005)
+
+
+def test_and_in_a_decks_step(tmp_path):
+    case = bricks(tmp_path)
+    mesh, (x, y, _) = case.geometry, case.geometry.file.points.T
+    (deck := tmp_path / "warm.inp").write_text(
+        (tmp_path / mesh.file.name).read_text()
+        + "*INITIAL CONDITIONS, TYPE=TEMPERATURE\n"
+        + "".join(f"{n}, 0\n" for n in range(1, len(x) + 1))
+        + "*STEP\n*STATIC\n*TEMPERATURE\n"
+        + "".join(f"{n}, {t:.6f}\n" for n, t in enumerate(100 * np.exp(-(x**2) - y**2), 1))
+        + "*END STEP\n"
+    )
+    geometry = cf.MeshFile(file=deck, upper_face="crack", supports=mesh.supports)
+    material = known.STEEL.model_copy(update={"alpha": 1e-5})
+    verdict = cf.assess(known.case_of(geometry, [*case.loads, cf.DeckStep(number=1)], material))
+    assert verdict.points.K.max() == pytest.approx(118.67 * np.sqrt(np.pi), rel=0.01)  # Isida's
+
+
+@pytest.mark.parametrize("diagram", ["j", "bs7910"])
+def test_a_flat_curve_bears_no_more_than_the_limit_load(tmp_path, diagram):
+    material = with_curve("strain,stress\n0.00175,350\n0.1,350\n")
+    verdict = cf.assess(bricks(tmp_path, material=material, toughness=1e5, diagram=diagram))
+    assert abs(verdict.reserve - known.G * 1.75) <= verdict.error < 0.03 * verdict.reserve
 
 
 def test_a_solve_that_does_not_converge_is_no_verdict(cli, monkeypatch):

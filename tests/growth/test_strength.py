@@ -7,9 +7,10 @@ from fixtures.exact_k import grow_on, penny, penny_k, penny_life
 from helpers import ROOT
 
 import crackfront as cf
+from crackfront.cases.corners import corners_of
 from crackfront.growth import margin_store
 from crackfront.growth.areas import areas_of
-from crackfront.growth.judging import Judge, Judgement, _corners
+from crackfront.growth.judging import Judge, Judgement
 from crackfront.growth.leaking import through_the_wall
 from crackfront.growth.markers import MarkedFront
 from crackfront.growth.section import Section
@@ -97,10 +98,11 @@ def test_reserves_of_format_1_open():
     assert min(stages[0].items())[1].reserve > 2 > 1 > through.reserve
 
 
-def test_only_the_corners_of_a_history_can_collapse():
-    assert _corners(np.array([[1], [-0.3], [0.5], [0]]), is_even=True).tolist() == [[1]]
-    assert sorted(_corners(np.array([[1], [-0.3], [0.5]]), is_even=False).ravel()) == [-0.3, 1]
-    assert len(_corners(np.array([[1, 0.0], [0, 1], [0.5, 0.75], [0, 0]]), is_even=True)) == 3
+def test_the_corners_of_a_history():
+    assert corners_of(np.array([[1], [-0.3], [0.5], [0]])).tolist() == [[-0.3], [1]]
+    assert len(corners_of(np.array([[1, 0.0], [0, 1], [0.5, 0.75]]))) == 3
+    circle = np.c_[np.cos(turns := np.arange(12) * np.pi / 6), np.sin(turns)]
+    assert np.abs(corners_of(circle)).tolist() == [[1, 1]] * 4
 
 
 def front_in(shape, points):
@@ -125,10 +127,11 @@ def test_a_surface_crack_goes_through_with_the_wall_added_to_its_length():
     [
         front_in(WALL, arc(0, 90, at=(-20, 0))),
         front_in(WALL, np.linspace([3, 0], [3, 4], 9)),
+        front_in(WALL, np.c_[3 + 1e-4 * np.linspace(0, 1, 9) ** 2, np.linspace(0, 4, 9)]),
         front_in(WALL, np.linspace([9, 0], [3, 4], 9)),
         front_in(shapely.Point(0, 10).buffer(10, 200), arc(14.4775, 165.5225, 5, 5)),
     ],
-    ids=["corner", "through", "slanted", "bar"],
+    ids=["corner", "through", "nearly straight", "slanted", "bar"],
 )
 def test_other_cracks_have_no_wall_to_leak_through(fronts):
     assert through_the_wall(fronts, 0.02) == []
