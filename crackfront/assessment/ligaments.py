@@ -1,6 +1,6 @@
 """How J outgrows the elastic J as the load rises, and so where each point's ligament yields."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,13 +78,14 @@ class Ratios:
 
 
 def ratios_of(
-    mesh: PlasticMesh, coarser: PlasticMesh, factors: Sequence[float], places: Sequence[Floats]
+    meshes: Mapping[float, PlasticMesh], coarser: PlasticMesh, places: Sequence[Floats]
 ) -> list[Ratios]:
-    """As found, and then at the top and at the bottom of their error bars.
+    """As found, and then at the top and at the bottom of their error bars. Each factor has a mesh.
 
     In small-scale yielding the excess goes as the square of the load.
     """
-    values, errors = np.swapaxes([excess_of(mesh, coarser, x, places) for x in factors], 0, 1)
+    factors = list(meshes)
+    values, errors = np.swapaxes([excess_of(meshes[x], coarser, x, places) for x in factors], 0, 1)
     fine = np.linspace(0, factors[-1], _FINE)
 
     def logarithm(excess: Floats, kind: Callable[..., Callable[[Floats], Floats]]) -> Floats:

@@ -81,26 +81,27 @@ def _in_one_state(
         except Exhausted as error:
             reason = str(error)
         coarser, mesh = meshes.all[: number + 1][-2:][0], meshes.all[: number + 1][-1]
-        reserve, factors = _reserve(given.case, driving, meshes.collapse, mesh, coarser)
+        reserve, rungs = _reserve(given.case, driving, meshes.collapse, mesh, coarser, tolerance)
         while tries and _needs_finer_k(given.case, reserve, tolerance):
             of_k, tries = min(of_k, driving.result.error) / GAIN, tries - 1
             driving = driving_of(analysis, of_k)
-            reserve, factors = _reserve(given.case, driving, meshes.collapse, mesh, coarser)
-        if reserve.error_of_k > _MOSTLY * _allowed(reserve, tolerance):
+            reserve, rungs = _reserve(
+                given.case, driving, meshes.collapse, mesh, coarser, tolerance
+            )
+        if _is_of_k(reserve, tolerance) and reserve.error > _allowed(reserve, tolerance):
             reason = reason or "most of the error is K's own"
         if reason or reserve.error <= _allowed(reserve, tolerance):
             break
         try:
             if mesh is meshes.all[-1]:
-                meshes.refine(
-                    mesh.state(factors[np.abs(np.subtract(factors, reserve.least)).argmin()])
-                )
+                nearest = np.abs(np.subtract(list(rungs), reserve.least)).argmin()
+                meshes.refine(mesh.state(list(rungs)[nearest]))
         except Exhausted as error:
             reason = str(error)
             break
     shares = reserve.error / _allowed(reserve, 1), reserve.collapse.error / reserve.collapse.factor
     said = list(shortfall_of(tolerance, max(shares), reason))
-    return reported(given, reserve, mesh, coarser, factors, said, steps, is_whole)
+    return reported(given, reserve, mesh, coarser, rungs, said, steps, is_whole)
 
 
 def _allowed(reserve: Reserve, tolerance: float) -> float:
@@ -116,9 +117,17 @@ def _needs_finer_k(case: Case, reserve: Reserve, tolerance: float) -> bool:
 
 
 def _reserve(
-    case: Case, driving: Driving, collapse: Collapse, mesh: PlasticMesh, coarser: PlasticMesh
-) -> tuple[Reserve, list[float]]:
-    """With the factors at which J was solved."""
+    case: Case,
+    driving: Driving,
+    collapse: Collapse,
+    mesh: PlasticMesh,
+    coarser: PlasticMesh,
+    tolerance: float,
+) -> tuple[Reserve, dict[float, PlasticMesh]]:
+    """With the mesh of each factor at which J was solved.
+
+    The finer one first takes only those two between which the worst point's reserve is decided.
+    """
     assessment = assessment_of(case)
     table = np.array([(m.E, m.yield_stress, m.tensile_strength) for m in materials_in(case)])
     weakest = [own[table[own, 1].argmin()] for own in driving.materials]
@@ -126,8 +135,24 @@ def _reserve(
     cut_off = min(float(Strength(*table.T).cut_off.min()), mesh.hardened)
     top = cut_off * collapse.factor if assessment.diagram == "j" else None
     factors = ladder_of(mesh, coarser, collapse.factor, strength.at_yield.max(), top)
-    ratios = ratios_of(mesh, coarser, factors, driving.places)
-    return Reserve(assessment, driving, collapse, ratios, strength, cut_off), factors
+
+    def on(meshes: dict[float, PlasticMesh]) -> Reserve:
+        ratios = ratios_of(meshes, coarser, driving.places)
+        return Reserve(assessment, driving, collapse, ratios, strength, cut_off)
+
+    rough = on(meshes := dict.fromkeys(factors, coarser))
+    deciding = rough.least if top else 1 / rough.points().lr[rough.factors.argmin()]
+    above = np.searchsorted(factors, deciding).clip(1, len(factors) - 1)
+    meshes |= dict.fromkeys(factors[above - 1 : above + 1], mesh)
+    if (reserve := on(meshes)).error > _allowed(reserve, tolerance) and not _is_of_k(
+        reserve, tolerance
+    ):
+        reserve = on(meshes := dict.fromkeys(factors, mesh))
+    return reserve, meshes
+
+
+def _is_of_k(reserve: Reserve, tolerance: float) -> bool:
+    return reserve.error_of_k > _MOSTLY * _allowed(reserve, tolerance)
 
 
 def shortfall_of(tolerance: float, share: float, reason: str) -> Iterator[Diagnostic]:

@@ -34,7 +34,7 @@ def reported(
     reserve: Reserve,
     mesh: PlasticMesh,
     coarser: PlasticMesh,
-    factors: list[float],
+    rungs: dict[float, PlasticMesh],
     shortfalls: list[Diagnostic],
     steps: int,
     is_whole: bool,
@@ -62,15 +62,15 @@ def reported(
         flag=np.concatenate([each.flag for each in curves]),
     )
     if steps:
-        top = min(1.0, mesh.strongest, coarser.strongest, factors[-1] if is_past else 1.0)
-        factors = np.linspace(0, top, steps + 1)[1:].tolist()
+        top = min(1.0, mesh.strongest, coarser.strongest, max(rungs) if is_past else 1.0)
+        rungs = dict.fromkeys(np.linspace(0, top, steps + 1)[1:].tolist(), mesh)
     handbook, stress = _handbook(given, mesh.analysis)
     return Verdict(
         reserve.assessment.diagram,
         points,
         reserve.error,
         *reserve.collapse,
-        _curve(driving, mesh, coarser, factors),
+        _curve(driving, rungs, coarser),
         *_lines(reserve, worst_point(points)),
         converged=not shortfalls,
         diagnostics=(*shortfalls, *_notes(given, reserve, mesh, points, is_whole)),
@@ -91,12 +91,10 @@ def _j(
     return factor**2 * np.array([(elastic + excess * unit).clip(0), error * unit + of_k])
 
 
-def _curve(
-    driving: Driving, mesh: PlasticMesh, coarser: PlasticMesh, factors: list[float]
-) -> JCurve:
-    j, errors = np.swapaxes([_j(driving, mesh, coarser, x, 0) for x in factors], 0, 1)
-    force, opening = np.transpose([mesh.yielded(x)[2:] for x in factors])
-    return JCurve(np.array(factors), force, opening, j, errors)
+def _curve(driving: Driving, rungs: dict[float, PlasticMesh], coarser: PlasticMesh) -> JCurve:
+    j, errors = np.swapaxes([_j(driving, mesh, coarser, x, 0) for x, mesh in rungs.items()], 0, 1)
+    force, opening = np.transpose([mesh.yielded(x)[2:] for x, mesh in rungs.items()])
+    return JCurve(np.array(list(rungs)), force, opening, j, errors)
 
 
 def _lines(reserve: Reserve, worst: int) -> tuple[Floats, Floats]:
