@@ -309,6 +309,7 @@ def seeded(seed):
     )
     is_pinned = "tension" not in geometry.load_kinds or geometry.kind == "lug"
     load = cf.Pin(force=1) if is_pinned else cf.Tension(stress=1)
+    load = cf.Pressure(pressure=1) if getattr(geometry, "orientation", "") == "axial" else load
     first = cf.Case(
         geometry=geometry, material=material, loads=[load], accuracy=cf.Accuracy(level=1)
     )
@@ -318,7 +319,11 @@ def seeded(seed):
         np.sqrt(np.ptp(np.c_[curve.x, curve.y, curve.z], axis=0).max()),
     )
     factor = float(random.uniform(0.1, 0.5) * own * size / k)
-    loads = [load.model_copy(update={"force" if is_pinned else "stress": factor})]
+    loads = [
+        load.model_copy(
+            update={key: factor for key in ("force", "stress", "pressure") if hasattr(load, key)}
+        )
+    ]
     diagram = str(random.choice(["bs7910", "api579-2016", "j"]))
     return known.case_of(
         geometry, loads, material, toughness=k * factor * random.uniform(1, 4), diagram=diagram

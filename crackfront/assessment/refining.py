@@ -99,8 +99,10 @@ def _in_one_state(
         except Exhausted as error:
             reason = str(error)
             break
-    shares = reserve.error / _allowed(reserve, 1), reserve.collapse.error / reserve.collapse.factor
-    said = list(shortfall_of(tolerance, max(shares), reason))
+    said = list(shortfall_of(tolerance, reserve.error / _allowed(reserve, 1), reason))
+    if not said and reserve.collapse.error > tolerance * reserve.collapse.factor:
+        text = f"The limit load is less close than the reserve factor: {reason}."
+        said.append(Diagnostic("limit load", text))
     return reported(given, reserve, mesh, coarser, rungs, said, steps, is_whole)
 
 

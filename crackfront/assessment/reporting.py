@@ -16,7 +16,7 @@ from crackfront.cases.case import load_cases
 from crackfront.cases.crack_face import CrackFace
 from crackfront.cases.loads import DeckStep, Pin, UnheatedStep, in_contact, unscaled
 from crackfront.kinds.kind import kind_of
-from crackfront.results.diagnostics import Diagnostic
+from crackfront.results.diagnostics import Diagnostic, first_shortfall
 from crackfront.results.verdict import AssessedPoints, JCurve, PlasticZone, Verdict, worst_point
 from fem.arrays import Floats
 from fem.errors import ComputeError
@@ -35,7 +35,7 @@ def reported(
     mesh: PlasticMesh,
     coarser: PlasticMesh,
     rungs: dict[float, PlasticMesh],
-    shortfalls: list[Diagnostic],
+    said: list[Diagnostic],
     steps: int,
     is_whole: bool,
 ) -> Verdict:
@@ -72,8 +72,8 @@ def reported(
         *reserve.collapse,
         _curve(driving, rungs, coarser),
         *_lines(reserve, worst_point(points)),
-        converged=not shortfalls,
-        diagnostics=(*shortfalls, *_notes(given, reserve, mesh, points, is_whole)),
+        converged=not first_shortfall(said),
+        diagnostics=(*said, *_notes(given, reserve, mesh, points, is_whole)),
         handbook_Lr=stress / mesh.yield_stresses[0],
         handbook=handbook,
         units=given.case.units,

@@ -26,7 +26,7 @@ class Assessment(Spec):
     """those that do not act"""
     diagram: Annotated[Literal["bs7910", "api579-2016", "j"], Axis] = "bs7910"
     tolerance: Annotated[Number, Field(gt=0, lt=1)] = 0.02
-    """the error allowed, as a share of the reserve factor and of the limit load"""
+    """the error allowed, as a share of the reserve factor"""
 
 
 class Inspection(Spec):
