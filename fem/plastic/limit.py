@@ -20,7 +20,8 @@ from fem.plastic.solid import Applied, Solid
 _BEYOND = 100  # times the elastic displacements at the limit load
 _SOFT = 1e-5  # of their stiffness, springs keep so much
 _LEFT = 5e-4  # of the work, that a further step could save
-_ROUGH, _SETTLED = 2, 6  # the first steps are in single precision
+_SETTLED = 6  # steps
+_PRECISION = 1e-4  # of a step's two parts, which nearly cancel
 _RIGID = 1e-6  # a mean strain of this share of the displacements' slope is round-off
 
 
@@ -47,15 +48,15 @@ def limit_of(
     factor = strengths @ energy.state(u).size / (forces @ u.ravel())  # an upper bound
     predicted = 0 * elastic.strains.s
     for count in range(MOST_STEPS):
-        work, before, is_rough = _BEYOND * factor * unit_work, factor, count < _ROUGH
+        work, before = _BEYOND * factor * unit_work, factor
         state = energy.state(u * work / (forces @ u.ravel()))
-        restoring, pushed = _responses(energy, state, predicted, forces, pattern, is_rough)
+        restoring, pushed = _responses(energy, state, predicted, forces, pattern)
         factor = float(forces @ restoring / (forces @ pushed))
         step, change = factor * pushed - restoring, abs(factor - before)
         left, short = abs(state.forces.ravel() @ step) / work, float(work / (forces @ pushed))
         # The first tangents are too stiff to tell how the load would still rise.
         is_flat = short <= 10 * _LEFT * factor or count >= _SETTLED
-        if left <= _LEFT * factor and change <= 10 * _LEFT * factor and is_flat and not is_rough:
+        if left <= _LEFT * factor and change <= 10 * _LEFT * factor and is_flat:
             return Limit(factor, float(change) + short, state, elastic)
         if not factor > 0:
             factor = before
@@ -74,7 +75,7 @@ def _elastic(solid: Solid, load: Applied) -> tuple[State, Floats]:
 
 
 def _responses(
-    energy: Energy, state: State, predicted: Floats, forces: Floats, pattern: Floats, roughly: bool
+    energy: Energy, state: State, predicted: Floats, forces: Floats, pattern: Floats
 ) -> Floats:
     """The tangent's displacements (2, n i) under the state's own forces, and under the load's.
 
@@ -82,8 +83,8 @@ def _responses(
     """
     matrix, both = energy.tangent(state, predicted), np.c_[state.forces.ravel(), forces]
     if not pattern.any():
-        return energy.solid.inverse(matrix, roughly)(both).T
+        return energy.solid.inverse(matrix, _PRECISION)(both).T
     resisted = matrix @ pattern
-    found = energy.solid.inverse(matrix, roughly)(np.c_[both, resisted]).T
+    found = energy.solid.inverse(matrix, _PRECISION)(np.c_[both, resisted]).T
     way = pattern - found[2]
     return found[:2] + np.outer(way @ both, way) / (way @ resisted)

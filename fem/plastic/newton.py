@@ -23,7 +23,7 @@ from fem.statics import crack_share
 MOST_STEPS = 60
 _LEFT = 3e-3  # of the displacements around the crack, in the tangent's energy norm
 _LEAST_SHARE = 1e-8  # of the energy, below which round-off would hide the rest
-_ROUGH_STEPS = 6  # in single precision
+_OF_A_STEP, _OF_A_SOLUTION = 1e-2, 1e-8  # the errors that linear solves may leave
 _LEAST_SLOPE = 1e-4  # of the secant, which keeps the tangent definite
 
 
@@ -144,12 +144,12 @@ def equilibrium(energy: Energy, load: Applied, start: Floats | None = None) -> S
     predicted, inverse = state.conjugate * (start is not None), None
     # A small crack has little of a body's energy, and its plastic zone must converge too.
     allowed = _LEFT**2 * max(crack_share(energy.solid.model), _LEAST_SHARE)
-    for count in range(MOST_STEPS):
+    for _ in range(MOST_STEPS):
         residual = np.reshape(load.forces - state.forces, (-1, 1))
         if inverse and np.vdot(residual, inverse(residual)) <= allowed * energy.work(state):
             return state
         inverse = None  # which frees its factor
-        inverse = energy.solid.inverse(energy.tangent(state, predicted), count < _ROUGH_STEPS)
+        inverse = energy.solid.inverse(energy.tangent(state, predicted), _OF_A_STEP)
         step = inverse(residual).reshape(-1, 3)
         u, predicted = energy.stepped(state, predicted, step, load.forces)
         state = energy.state(u, load.swelling)
@@ -164,7 +164,7 @@ def linear_states(solid: Solid, loads: Sequence[Applied]) -> list[State]:
     """With no yield and no contact."""
     energy = energy_of(solid, elastic_hardenings(solid))
     starts = [energy.state(load.imposed, load.swelling) for load in loads]
-    inverse = solid.inverse(energy.tangent(starts[0], 0 * starts[0].strains.s))
+    inverse = solid.inverse(energy.tangent(starts[0], 0 * starts[0].strains.s), _OF_A_SOLUTION)
     steps = (
         inverse(np.reshape(x.forces - at.forces, (-1, 1)))
         for x, at in zip(loads, starts, strict=True)

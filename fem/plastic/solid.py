@@ -1,15 +1,14 @@
 """A model's plastic cells with their supports and loads, and their tangent equations."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from fem.arrays import Floats, Ints
-from fem.blocks import constrain
+from fem.arrays import Floats, Ints, Mask
+from fem.blocks import constrain, product
 from fem.contact.faces import faces_of
 from fem.errors import ComputeError
 from fem.factors import Inverse, by_cholesky
@@ -20,13 +19,15 @@ from fem.mesh import Mesh, node_mask
 from fem.model import Model
 from fem.ordering import graph_of, node_ranks
 from fem.plastic.cells import Labels, PlasticCells, temperatures_in
-from fem.solvers import DOUBLE, fitting
+from fem.solvers import SINGLE, conjugate_gradients, fitting
 from fem.space import quadratic_space
 from fem.supports import held_rows
 from fem.symmetry import expansion, is_even, unmirrored
 from fem.volume_loads import volume_loading
 
 _EVEN = 1e-6  # of a load, that may differ from its image
+_SHIFT = 2e-7  # of the diagonal
+_ITERATIONS = 40
 
 
 class Applied(NamedTuple):
@@ -61,7 +62,7 @@ class Solid:
                 cells = {e: np.vstack([b, mirror.image[b[:, e.flip]]]) for e, b in cells.items()}
         self.nodes, self._copies = np.flatnonzero(node_mask(cells, len(points))), 2 ** len(even)
         self.mirrors = tuple(even)
-        fitting((DOUBLE,), self.unknowns)
+        fitting((SINGLE,), self.unknowns)
         own = {element: np.searchsorted(self.nodes, block) for element, block in cells.items()}
         self._part = Mesh(points[self.nodes], own)
         # Cells are known by their nodes, which keep their numbers where materials differ.
@@ -75,7 +76,7 @@ class Solid:
         moves = sparse.bsr_array((self._free, blocks[:-1], blocks)).tocsr()
         self._moves = moves if self._links is None else self._links @ moves
         self._ranks: dict[int, Ints] = {}  # by the number of a matrix's blocks
-        self._needs_double = False
+        self._precisions: list[type] = [np.float32, np.float64]
 
     @property
     def unknowns(self) -> int:
@@ -121,10 +122,10 @@ class Solid:
         rows = sparse.diags_array(np.sqrt(stiffness)) @ faces.pushes.T @ self._expand
         return sparse.csr_array(rows)
 
-    def inverse(self, matrix: sparse.bsr_array, roughly: bool = False) -> Inverse:
+    def inverse(self, matrix: sparse.bsr_array, precision: float) -> Inverse:
         """From forces (n i, l) to the displacements that the supports allow.
 
-        The matrix is used up. A rough inverse is in single precision, until that has once failed.
+        The matrix is used up. `precision` is the error to leave, in the energy norm.
         """
         scale = matrix.data[:, 0, 0].max()  # for single precision's range, in any units
         matrix.data /= scale
@@ -133,15 +134,51 @@ class Solid:
         constrain(matrix, self._free)
         if (count := len(matrix.indices)) not in self._ranks:
             self._ranks[count] = node_ranks(self._part, graph_of(matrix))
-        factor = self._factor(matrix, self._ranks[count], roughly)
-        return lambda forces: self._moves @ factor(self._moves.T @ forces / scale)
+        own = _Tangent(matrix, self._ranks[count], precision, self._precisions)
+        return lambda forces: self._moves @ own.solve(self._moves.T @ forces / scale)
 
-    def _factor(self, matrix: sparse.bsr_array, ranks: Ints, roughly: bool) -> Inverse:
-        if roughly and not self._needs_double:
-            with suppress(RuntimeError):
-                return by_cholesky(matrix, ranks, np.float32)
-            self._needs_double = True
+
+class _Tangent:
+    """Iterations on a factor in single precision, which takes half the time and the memory."""
+
+    def __init__(
+        self, matrix: sparse.bsr_array, ranks: Ints, precision: float, precisions: list[type]
+    ) -> None:
+        """One of the `precisions` that fails is dropped from that list."""
+        self._matrix, self._ranks, self._precision = matrix, ranks, precision
+        self._precisions = precisions
+        self._factor: Inverse | None = None
+
+    def solve(self, forces: Floats) -> Floats:
+        while True:
+            try:
+                self._factor = self._factor or self._factorised()
+                if self._precisions[0] is np.float64:
+                    return self._factor(forces)
+                with np.errstate(all="ignore"):
+                    return conjugate_gradients(
+                        product(self._matrix), self._factor, forces, _ITERATIONS, self._is_done
+                    )
+            except RuntimeError as error:
+                if len(self._precisions) == 1:
+                    raise ComputeError(
+                        f"the plastic equations could not be solved ({error})"
+                    ) from None
+            self._factor = None
+            self._precisions.pop(0)
+
+    def _is_done(self, u: Floats, left: Floats) -> Mask:
+        return left <= self._precision
+
+    def _factorised(self) -> Inverse:
+        """A body that flows is nearly a mechanism, where round-off makes pivots negative."""
+        matrix, is_single = self._matrix, self._precisions[0] is np.float32
+        diagonal = np.flatnonzero(
+            matrix.indices == np.arange(len(self._ranks)).repeat(np.diff(matrix.indptr))
+        )
+        kept = matrix.data[diagonal]
+        matrix.data[diagonal] *= 1 + is_single * _SHIFT * np.eye(3)
         try:
-            return by_cholesky(matrix, ranks, np.float64)
-        except RuntimeError as error:
-            raise ComputeError(f"the plastic equations could not be solved ({error})") from None
+            return by_cholesky(matrix, self._ranks, self._precisions[0])
+        finally:
+            matrix.data[diagonal] = kept
