@@ -71,12 +71,24 @@ def _cycles_within(stage: Stage, advance: float) -> float:
 
 def _leak(life: Life, problem: Problem, stages: Sequence[Stage], margins: Margins) -> Leak | None:
     """Of the surface crack as it fails, or as it grows through the wall."""
-    for stage in _ended(life, stages):
-        if fronts := through_the_wall(stage.last.fronts, problem.case.accuracy.inset):
-            if not margins.through:
-                margins.through = _no_tougher(margins.judge, problem.toughness)(fronts, ROUGH)
-                margins.save(margins)
-            return Leak(*margins.through[:2], problem.start.sizes(fronts), stage.last.cycles)
+    for number in _ended(life, stages):
+        last = stages[number].last
+        if not (fronts := through_the_wall(last.fronts, problem.case.accuracy.inset)):
+            continue
+        if (
+            stages[number + 1 :]
+            and (after := stages[number + 1]).last.cycles > after.states[0].cycles
+        ):
+            sizes, first = (
+                problem.start.sizes(after.states[0].fronts),
+                margins.nearest(number + 1, 0),
+            )
+            if (grown := Leak(*first[:2], sizes, last.cycles)).before_break:
+                return grown
+        if not margins.through:
+            margins.through = _no_tougher(margins.judge, problem.toughness)(fronts, ROUGH)
+            margins.save(margins)
+        return Leak(*margins.through[:2], problem.start.sizes(fronts), last.cycles)
     return None
 
 
@@ -87,8 +99,8 @@ def _no_tougher(judge: Judge, toughness: float) -> Judge:
     return replace(judge, case=judge.case.model_copy(update={"assessment": own}))
 
 
-def _ended(life: Life, stages: Sequence[Stage]) -> Iterator[Stage]:
+def _ended(life: Life, stages: Sequence[Stage]) -> Iterator[int]:
     """The last stage if the part fails in it, and then those that end in a breakthrough."""
     if life.reason in FAILURES:
-        yield stages[-1]
-    yield from (stage for stage in stages[-2::-1] if stage.end.event == "break-through")
+        yield len(stages) - 1
+    yield from (n for n in reversed(range(len(stages))) if stages[n].end.event == "break-through")
